@@ -1,36 +1,11 @@
 /** Splits a line into a command's name, its arguments and its flags. */
+import { Flag, FLAG_NAMES, FLAGS_WITH_VALUE } from '../generated/flags';
 import { fail, Status } from '../status';
 import { DIGIT_ZERO, DOT, QUOTE, SPACE } from '../text/characters';
 import { NOT_A_NUMBER, Text } from '../text/text';
 
-export enum Flag {
-  None = 0,
-  Json = 1 << 0,
-  Pixels = 1 << 1,
-  Clear = 1 << 2,
-  Random = 1 << 3,
-  Squared = 1 << 4,
-  /** These take the next word as their value. */
-  Layers = 1 << 5,
-  Epochs = 1 << 6,
-  Rate = 1 << 7,
-  Seed = 1 << 8,
-}
+export { Flag };
 
-/** In the order of Flag's bits. */
-const FLAG_NAMES: StaticArray<string> = [
-  '--json',
-  '--pixels',
-  '--clear',
-  '--random',
-  '--squared',
-  '--layers',
-  '--epochs',
-  '--rate',
-  '--seed',
-];
-
-const FIRST_WITH_VALUE = Flag.Layers;
 const FLAG_BITS: u32 = 32;
 const VALUES: usize = memory.data(FLAG_BITS * offsetof<Text>(), 4);
 
@@ -74,7 +49,7 @@ export function parseCall(line: Text): Status {
     const flag = flagNamed(word);
     flags |= flag;
     if (flag != Flag.None) valueOf(flag).clear();
-    else if (previousFlag >= FIRST_WITH_VALUE) valueOf(previousFlag).view(word.start, word.length);
+    else if ((previousFlag & FLAGS_WITH_VALUE) != 0) valueOf(previousFlag).view(word.start, word.length);
     else if (wordCount < MAX_WORDS) wordCount++;
     previousFlag = flag;
   }

@@ -28,7 +28,7 @@ export function watchdogMicroseconds(model: Model, predictedCycles: u32): u64 {
   return predictedMicroseconds * WATCHDOG_FACTOR + WATCHDOG_FLOOR_MICROSECONDS;
 }
 
-export function isValidFabricStep(model: Model, step: FabricStep): bool {
+export function isValidFabric(model: Model, step: FabricStep): bool {
   if (model.header.pipeline != 0 || !spanFits(step.chain, model.header.descriptors.bytes)) return false;
   if (!model.holdsConstant(step.results, resultCount(step) * offsetof<Span>())) return false;
   for (let index: u32 = 0; index < resultCount(step); index++) {
@@ -37,7 +37,7 @@ export function isValidFabricStep(model: Model, step: FabricStep): bool {
   return true;
 }
 
-export function runFabricStep(model: Model, step: FabricStep): Status {
+export function runFabric(model: Model, step: FabricStep): Status {
   const status = attachEngine();
   if (status != Status.Ok) return status;
 

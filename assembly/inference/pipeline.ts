@@ -10,7 +10,7 @@ import { attachEngine, checkEngine, detachEngine } from './engine';
 import { fabricTotals, watchdogMicroseconds } from './fabric';
 
 /** The IP's sizes are built in and nothing fences its masters, so each port must be just as large as it expects. */
-export function isValidPipelineStep(model: Model, step: PipelineStep): bool {
+export function isValidPipeline(model: Model, step: PipelineStep): bool {
   if (model.header.pipeline == 0) return false;
   const count = pipeline.portCount();
   if (step.inputCount != pipeline.inputCount()) return false;
@@ -22,7 +22,7 @@ export function isValidPipelineStep(model: Model, step: PipelineStep): bool {
   return true;
 }
 
-export function runPipelineStep(model: Model, step: PipelineStep): Status {
+export function runPipeline(model: Model, step: PipelineStep): Status {
   let status = attachEngine();
   if (status == Status.Ok) status = checkEngine(model.header);
   if (status != Status.Ok) return status;

@@ -18,8 +18,8 @@ export function isValidInput(model: Model, step: InputStep): bool {
   );
 }
 
-export function runInput(model: Model, step: InputStep, isPixels: bool): void {
-  if (isPixels && step.pixelTables.bytes > 0) {
+export function runInput(model: Model, step: InputStep): void {
+  if (model.inputIsPixels != 0 && step.pixelTables.bytes > 0) {
     convertPixels(model, step);
     return;
   }

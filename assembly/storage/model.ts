@@ -14,6 +14,24 @@ export function spanFits(span: Span, regionBytes: u32): bool {
   return u64(span.offset) + span.bytes <= regionBytes;
 }
 
+/** The span that a `holds` method has last refused, from which the message about a bad step is made. */
+@unmanaged
+export class RefusedSpan {
+  /** 0 if there is none. */
+  address!: usize;
+  isTensor!: bool;
+  expectedBytes!: u64;
+}
+
+export const refusedSpan = changetype<RefusedSpan>(memory.data(offsetof<RefusedSpan>(), 8));
+
+function refuse(span: Span, isTensor: bool, expectedBytes: u64): bool {
+  refusedSpan.address = changetype<usize>(span);
+  refusedSpan.isTensor = isTensor;
+  refusedSpan.expectedBytes = expectedBytes;
+  return false;
+}
+
 /** A package in memory, followed by its arena. The `holds` methods check a span before the others use it. */
 @unmanaged
 export class Model {
@@ -25,6 +43,8 @@ export class Model {
   headerChecksum!: u32;
   /** Runs whose state the next piece of a stream goes on from. */
   streamedPieces!: u32;
+  /** 1 if the first input of the current run holds pixels. A whole word keeps an array of models aligned. */
+  inputIsPixels!: u32;
 
   get header(): Header {
     return changetype<Header>(this.start);
@@ -68,11 +88,13 @@ export class Model {
 
   /** A tensor starts on a cache line and the arena ends on one, so its last line is inside as well. */
   holdsTensor(span: Span): bool {
-    return span.offset % PACKAGE_ALIGNMENT == 0 && spanFits(span, this.header.arenaBytes);
+    const isInPlace = span.offset % PACKAGE_ALIGNMENT == 0 && spanFits(span, this.header.arenaBytes);
+    return isInPlace || refuse(span, true, span.bytes);
   }
 
   holdsConstant(span: Span, expectedBytes: u64): bool {
-    return span.bytes == expectedBytes && spanFits(span, this.header.constants.bytes);
+    const isInPlace = span.bytes == expectedBytes && spanFits(span, this.header.constants.bytes);
+    return isInPlace || refuse(span, false, expectedBytes);
   }
 
   holdsText(span: Span): bool {

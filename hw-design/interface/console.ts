@@ -40,3 +40,95 @@ export const LEARNING = {
   MAX_CLASSES: 1024,
   MAX_LABELLED_SAMPLES: 65_536,
 } as const;
+
+/** Every flag. One with a `value` takes the next word, which `help` shows in this form. */
+export const FLAGS = {
+  json: {},
+  pixels: {},
+  clear: {},
+  random: {},
+  squared: {},
+  layers: { value: '1|2' },
+  epochs: { value: 'N' },
+  rate: { value: 'X' },
+  seed: { value: 'N' },
+} as const satisfies Record<string, { value?: string }>;
+
+export interface Command {
+  /** In assembly/console/commands/. It exports a function of the command's name that returns a Status. */
+  file: string;
+  /** The function's name, where the command's is a reserved word. */
+  handler?: string;
+  /** A call is checked against these. Optional ones are in brackets. */
+  arguments?: string;
+  /** Besides `--json`, which every command takes. `help` lists them where there are several. */
+  flags?: (keyof typeof FLAGS)[];
+  purpose: string;
+}
+
+/** In the order of `help`. Usage, help, the checks of a call and the dispatch are all generated from this list. */
+export const COMMANDS: Readonly<Record<string, Command>> = {
+  help: { file: 'help', purpose: 'show this list' },
+  info: { file: 'system', purpose: 'show the board, the engine, the card and the models' },
+  ls: { file: 'card', arguments: '[FOLDER]', purpose: 'list a folder of the card' },
+  load: { file: 'card', arguments: 'MODEL', purpose: 'load MODEL.zyn from the card' },
+  unload: { file: 'card', arguments: 'MODEL', purpose: 'free its memory' },
+  run: {
+    file: 'run',
+    arguments: 'MODEL [FILE]',
+    flags: ['pixels'],
+    purpose: 'run one inference on a .pix or .in file',
+  },
+  stream: {
+    file: 'run',
+    arguments: 'MODEL [FILE]',
+    flags: ['pixels'],
+    purpose: 'as run, going on from the LSTM state of the last stream',
+  },
+  rewind: { file: 'run', arguments: 'MODEL', purpose: 'give the next stream the initial state' },
+  bench: { file: 'bench', arguments: 'MODEL [RUNS]', purpose: 'time inferences, and each layer' },
+  verify: { file: 'run', arguments: 'MODEL [FOLDER]', purpose: 'check samples against their .out files' },
+  learn: {
+    file: 'learn',
+    arguments: 'MODEL FOLDER [NAME]',
+    flags: ['layers', 'epochs', 'rate', 'seed', 'random', 'squared'],
+    purpose: 'train its last layers on class folders',
+  },
+  eval: {
+    file: 'learn',
+    handler: 'evaluate',
+    arguments: 'MODEL FOLDER',
+    purpose: 'count the samples of class folders that it gets right',
+  },
+  selftest: { file: 'selftest', purpose: 'test the timer, memory, CPU, fabric and card' },
+  stats: { file: 'system', purpose: 'count what has happened since the start' },
+  reset: { file: 'system', purpose: 'unload all, and reset the engine and the card' },
+  profile: {
+    file: 'bench',
+    arguments: 'MODEL',
+    flags: ['clear'],
+    purpose: "show the fabric's counters; --clear zeroes them",
+  },
+  upload: {
+    file: 'transfer',
+    arguments: 'MODEL BYTES HEADER',
+    purpose: 'make room for a package that comes over the line',
+  },
+  commit: { file: 'transfer', arguments: 'MODEL', purpose: 'check and load what has been uploaded' },
+  put: {
+    file: 'transfer',
+    arguments: 'MODEL INPUT OFFSET DATA',
+    purpose: 'write Base64 to an input, or to the package',
+  },
+  piece: {
+    file: 'run',
+    arguments: 'MODEL NUMBER',
+    flags: ['pixels'],
+    purpose: 'as stream, and safe to repeat; 1 starts afresh',
+  },
+  get: {
+    file: 'transfer',
+    arguments: 'MODEL OUTPUT OFFSET BYTES',
+    purpose: 'read an output, or the image, as Base64',
+  },
+};

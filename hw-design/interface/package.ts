@@ -61,8 +61,22 @@ export interface RecordLayout {
   fields: Readonly<Record<string, RecordField>>;
 }
 
+export interface StepDefinition {
+  value: number;
+  doc: string;
+  /**
+   * Where its file is, under assembly/; `kernels` if absent. The steps in `inference` are no kernels: they
+   * return a status, and see to the caches themselves.
+   */
+  folder?: 'inference' | `kernels/${string}`;
+}
+
+/**
+ * The firmware's dispatch is generated from these. The kind `packedFc` has the record `packedFcStep` below, and
+ * the functions `isValidPackedFc` and `runPackedFc` in the file packed-fc.ts.
+ */
 export const STEP_KINDS = {
-  fabric: { value: 1, doc: 'Runs a chain of descriptors.' },
+  fabric: { value: 1, folder: 'inference', doc: 'Runs a chain of descriptors.' },
   input: { value: 2, doc: 'Brings an input into the layout that its first layer wants.' },
   copy: { value: 3, doc: 'Changes a layout, or places one input of a concat.' },
   fc: { value: 4, doc: 'A fully connected layer.' },
@@ -74,15 +88,19 @@ export const STEP_KINDS = {
   },
   lookup: { value: 8, doc: 'Replaces each int8 value by an int8 or a float from a table.' },
   quantise: { value: 9, doc: 'Turns floats into int8 values.' },
-  formula: { value: 10, doc: 'Elementwise float arithmetic.' },
-  reduce: { value: 11, doc: 'Shrinks one axis of floats to a single value.' },
-  blend: { value: 12, doc: 'Weighted sums of floats along one axis.' },
-  floatSoftmax: { value: 13, doc: 'Softmax of floats over the last axis.' },
+  formula: { value: 10, folder: 'kernels/float', doc: 'Elementwise float arithmetic.' },
+  reduce: { value: 11, folder: 'kernels/float', doc: 'Shrinks one axis of floats to a single value.' },
+  blend: { value: 12, folder: 'kernels/float', doc: 'Weighted sums of floats along one axis.' },
+  floatSoftmax: { value: 13, folder: 'kernels/float', doc: 'Softmax of floats over the last axis.' },
   packedFc: { value: 14, doc: 'A fully connected layer whose weights are indices into a codebook.' },
   sparseFc: { value: 15, doc: 'A fully connected layer that skips inputs at the zero point.' },
-  state: { value: 19, doc: 'Gives an LSTM its initial state, unless the run goes on with a stream.' },
-  pipeline: { value: 20, doc: 'Runs a dedicated pipeline.' },
-} as const satisfies Enumeration;
+  state: {
+    value: 19,
+    folder: 'inference',
+    doc: 'Gives an LSTM its initial state, unless the run goes on with a stream.',
+  },
+  pipeline: { value: 20, folder: 'inference', doc: 'Runs a dedicated pipeline.' },
+} as const satisfies Record<string, StepDefinition>;
 
 export const FORMULA_FUNCTIONS = {
   input: { value: 1, doc: 'Reads floats from the arena, round and round.' },

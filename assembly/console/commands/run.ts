@@ -22,8 +22,16 @@ import { checkCancel, prepareTiming, timedRun, times } from '../timing';
 const folder = changetype<File>(memory.data(offsetof<File>(), 4));
 const path = textIn(memory.data(offsetof<Text>() + MAX_PATH_BYTES, 4), MAX_PATH_BYTES);
 
+export function run(): Status {
+  return runOnFile(false);
+}
+
+export function stream(): Status {
+  return runOnFile(true);
+}
+
 /** Without a file, the inputs are what `put` or an earlier file left. */
-export function run(isPiece: bool): Status {
+function runOnFile(isPiece: bool): Status {
   const model = modelFor(argument(0));
   if (!model) return lastFailure.status;
   let status = Status.Ok;

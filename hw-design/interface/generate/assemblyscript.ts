@@ -62,15 +62,7 @@ import {
 } from '../pipeline.js';
 import { ACCELERATOR_ID, ERROR_CAUSES, PROFILE_COUNTERS, REGISTERS, type Register } from '../registers.js';
 import { ADMA_DESCRIPTOR_FIELDS, SD_COMMANDS, SD_REGISTERS, SECTOR_BYTES } from '../sd.js';
-import { constantCase, GENERATED_NOTICE } from './names.js';
-
-function file(lines: string[]): string {
-  return [`// ${GENERATED_NOTICE}`, '', ...lines].join('\n').trimEnd() + '\n';
-}
-
-function pascalCase(name: string): string {
-  return name[0].toUpperCase() + name.slice(1);
-}
+import { assemblyScriptFile, constantCase, pascalCase } from './names.js';
 
 function hex(value: number): string {
   return `0x${value.toString(16)}`;
@@ -112,7 +104,7 @@ export function acceleratorRegisters(): string {
   const causes = Object.values(ERROR_CAUSES).map(
     ({ value, doc }) => `  if (cause == ${value}) return '${doc}';`,
   );
-  return file([
+  return assemblyScriptFile([
     ...constants({ ACCELERATOR_ID: hex(ACCELERATOR_ID), PROFILE_LAYERS }),
     ...registers('REG', REGISTERS),
     ...constants({ PIPELINE_ID: hex(PIPELINE_ID), PIPELINE_WORD_BYTES }),
@@ -135,7 +127,7 @@ export function acceleratorRegisters(): string {
 }
 
 export function deviceRegisters(): string {
-  return file([
+  return assemblyScriptFile([
     ...constants({ GIC_SPURIOUS_ID, TIMER_COUNTER_BITS, UART_FIFO_BYTES }),
     ...registers('GICD', GIC_DISTRIBUTOR_REGISTERS),
     ...registers('GICC', GIC_CPU_REGISTERS),
@@ -145,7 +137,7 @@ export function deviceRegisters(): string {
 }
 
 export function sdDefinitions(): string {
-  return file([
+  return assemblyScriptFile([
     "import { extractField, storeField } from '../bits';",
     '',
     ...constants({ SECTOR_BYTES }),
@@ -157,7 +149,7 @@ export function sdDefinitions(): string {
 
 export function consoleDefinitions(): string {
   const texts = Object.entries({ prompt: PROMPT, learnedName: LEARNED_NAME, ...CARD_NAMES });
-  return file([
+  return assemblyScriptFile([
     ...constants({ CONSOLE_VERSION, BAUD_RATE, BLOCK_BYTES, MAX_FRAME_BYTES, ...LEARNING }),
     ...texts.map(([name, text]) => `export const ${constantCase(name)} = '${text}';`),
   ]);
@@ -185,7 +177,7 @@ export function descriptorAccessors(): string {
   const lengths = formats.flatMap(([, { words, opcodes }]) =>
     opcodes.map((opcode) => `  if (opcode == OP_${constantCase(opcode)}) return ${words};`),
   );
-  return file([
+  return assemblyScriptFile([
     "import { extractField, storeField } from '../bits';",
     '',
     ...constants({ DESCRIPTOR_VERSION, OLDEST_DESCRIPTOR_VERSION, WORD_BYTES }),
@@ -229,7 +221,7 @@ function recordClass(name: RecordName): string[] {
 
 export function packageRecords(): string {
   const sections = Object.keys(SECTIONS);
-  return file([
+  return assemblyScriptFile([
     ...constants({
       PACKAGE_MAGIC: hex(PACKAGE_MAGIC),
       FORMAT_VERSION,
@@ -281,7 +273,7 @@ export function boardTable(): string {
     const values = FIRMWARE_BOARD_FIELDS.map((field) => hex(board[field]));
     return `  ${values.join(', ')}, // ${board.name}`;
   });
-  return file([
+  return assemblyScriptFile([
     ...constants({ BOARD_COUNT: BOARDS.length }),
     '@unmanaged',
     'export class Board {',
@@ -310,7 +302,7 @@ export function engineNames(): string {
     );
     return `  if (${tests.join(' && ')}) return '${engine.name}';`;
   });
-  return file([
+  return assemblyScriptFile([
     "import { EngineShape } from './package';",
     '',
     'export function engineName(shape: EngineShape): string {',

@@ -8,7 +8,9 @@ import {
   packageRecords,
   sdDefinitions,
 } from './assemblyscript.js';
+import { commandDispatch, flagDefinitions } from './commands.js';
 import { interfacePage } from './markdown.js';
+import { stepDispatch } from './steps.js';
 import { sigmoidTableModule, systemVerilogPackage } from './systemverilog.js';
 
 /** Every generated file, by its path from the project's root. */
@@ -17,13 +19,16 @@ export function generatedFiles(): Record<string, string> {
     'hw-design/rtl/generated/zyn_pkg.sv': systemVerilogPackage(),
     'hw-design/rtl/generated/zyn_sigmoid_table.sv': sigmoidTableModule(),
     'assembly/generated/boards.ts': boardTable(),
+    'assembly/generated/commands.ts': commandDispatch(),
     'assembly/generated/console.ts': consoleDefinitions(),
     'assembly/generated/descriptors.ts': descriptorAccessors(),
     'assembly/generated/devices.ts': deviceRegisters(),
     'assembly/generated/engines.ts': engineNames(),
+    'assembly/generated/flags.ts': flagDefinitions(),
     'assembly/generated/package.ts': packageRecords(),
     'assembly/generated/registers.ts': acceleratorRegisters(),
     'assembly/generated/sd.ts': sdDefinitions(),
+    'assembly/generated/steps.ts': stepDispatch(),
     'docs/interface.md': interfacePage(),
   };
 }

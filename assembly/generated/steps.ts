@@ -1,0 +1,291 @@
+// Generated from hw-design/interface by `npm run generate`. Do not edit.
+
+import { publishToDevices } from '../dma';
+import { isValidFabric, runFabric } from '../inference/fabric';
+import { isValidInput, runInput } from '../kernels/input';
+import { isValidCopy, runCopy } from '../kernels/copy';
+import { isValidFc, runFc } from '../kernels/fc';
+import { isValidSoftmax, runSoftmax } from '../kernels/softmax';
+import { isValidAdd, runAdd } from '../kernels/add';
+import { isValidRearrange, runRearrange } from '../kernels/rearrange';
+import { isValidLookup, runLookup } from '../kernels/lookup';
+import { isValidQuantise, runQuantise } from '../kernels/quantise';
+import { isValidFormula, runFormula } from '../kernels/float/formula';
+import { isValidReduce, runReduce } from '../kernels/float/reduce';
+import { isValidBlend, runBlend } from '../kernels/float/blend';
+import { isValidFloatSoftmax, runFloatSoftmax } from '../kernels/float/float-softmax';
+import { isValidPackedFc, runPackedFc } from '../kernels/packed-fc';
+import { isValidSparseFc, runSparseFc } from '../kernels/sparse-fc';
+import { isValidState, runState } from '../inference/state';
+import { isValidPipeline, runPipeline } from '../inference/pipeline';
+import { Status } from '../status';
+import { Model } from '../storage/model';
+import * as records from './package';
+
+/** The size of its record, or 0 for an unknown kind. */
+export function stepBytes(kind: u32): u32 {
+  switch (kind) {
+    case records.STEP_FABRIC:
+      return 52;
+    case records.STEP_INPUT:
+      return 60;
+    case records.STEP_COPY:
+      return 72;
+    case records.STEP_FC:
+      return 56;
+    case records.STEP_SOFTMAX:
+      return 40;
+    case records.STEP_ADD:
+      return 80;
+    case records.STEP_REARRANGE:
+      return 44;
+    case records.STEP_LOOKUP:
+      return 36;
+    case records.STEP_QUANTISE:
+      return 36;
+    case records.STEP_FORMULA:
+      return 28;
+    case records.STEP_REDUCE:
+      return 44;
+    case records.STEP_BLEND:
+      return 64;
+    case records.STEP_FLOAT_SOFTMAX:
+      return 36;
+    case records.STEP_PACKED_FC:
+      return 68;
+    case records.STEP_SPARSE_FC:
+      return 72;
+    case records.STEP_STATE:
+      return 28;
+    case records.STEP_PIPELINE:
+      return 36;
+  }
+  return 0;
+}
+
+export function stepName(kind: u32): string {
+  switch (kind) {
+    case records.STEP_FABRIC:
+      return 'fabric';
+    case records.STEP_INPUT:
+      return 'input';
+    case records.STEP_COPY:
+      return 'copy';
+    case records.STEP_FC:
+      return 'fc';
+    case records.STEP_SOFTMAX:
+      return 'softmax';
+    case records.STEP_ADD:
+      return 'add';
+    case records.STEP_REARRANGE:
+      return 'rearrange';
+    case records.STEP_LOOKUP:
+      return 'lookup';
+    case records.STEP_QUANTISE:
+      return 'quantise';
+    case records.STEP_FORMULA:
+      return 'formula';
+    case records.STEP_REDUCE:
+      return 'reduce';
+    case records.STEP_BLEND:
+      return 'blend';
+    case records.STEP_FLOAT_SOFTMAX:
+      return 'floatSoftmax';
+    case records.STEP_PACKED_FC:
+      return 'packedFc';
+    case records.STEP_SPARSE_FC:
+      return 'sparseFc';
+    case records.STEP_STATE:
+      return 'state';
+    case records.STEP_PIPELINE:
+      return 'pipeline';
+  }
+  return '';
+}
+
+/** The name of the span at an offset in the record. Any other is an entry of a table. */
+export function stepSpanName(kind: u32, offset: u32): string {
+  switch (kind) {
+    case records.STEP_FABRIC:
+      if (offset == 12) return 'output';
+      if (offset == 24) return 'chain';
+      if (offset == 40) return 'results';
+      break;
+    case records.STEP_INPUT:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      if (offset == 48) return 'pixelTables';
+      break;
+    case records.STEP_COPY:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      break;
+    case records.STEP_FC:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      if (offset == 28) return 'weights';
+      if (offset == 36) return 'channels';
+      break;
+    case records.STEP_SOFTMAX:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      if (offset == 32) return 'exponentials';
+      break;
+    case records.STEP_ADD:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'first.data';
+      if (offset == 40) return 'second.data';
+      break;
+    case records.STEP_REARRANGE:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      if (offset == 28) return 'loops';
+      break;
+    case records.STEP_LOOKUP:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      if (offset == 28) return 'table';
+      break;
+    case records.STEP_QUANTISE:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      break;
+    case records.STEP_FORMULA:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'terms';
+      break;
+    case records.STEP_REDUCE:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      break;
+    case records.STEP_BLEND:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      if (offset == 48) return 'sources';
+      if (offset == 56) return 'factors';
+      break;
+    case records.STEP_FLOAT_SOFTMAX:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      break;
+    case records.STEP_PACKED_FC:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      if (offset == 28) return 'weights';
+      if (offset == 36) return 'channels';
+      if (offset == 60) return 'codebook';
+      break;
+    case records.STEP_SPARSE_FC:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      if (offset == 28) return 'weights';
+      if (offset == 36) return 'channels';
+      if (offset == 60) return 'codebook';
+      break;
+    case records.STEP_STATE:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'initial';
+      break;
+    case records.STEP_PIPELINE:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'ports';
+      break;
+  }
+  return 'an operand';
+}
+
+export function isValidStep(model: Model, step: records.Step): bool {
+  switch (step.kind) {
+    case records.STEP_FABRIC:
+      return isValidFabric(model, changetype<records.FabricStep>(step));
+    case records.STEP_INPUT:
+      return isValidInput(model, changetype<records.InputStep>(step));
+    case records.STEP_COPY:
+      return isValidCopy(model, changetype<records.CopyStep>(step));
+    case records.STEP_FC:
+      return isValidFc(model, changetype<records.FcStep>(step));
+    case records.STEP_SOFTMAX:
+      return isValidSoftmax(model, changetype<records.SoftmaxStep>(step));
+    case records.STEP_ADD:
+      return isValidAdd(model, changetype<records.AddStep>(step));
+    case records.STEP_REARRANGE:
+      return isValidRearrange(model, changetype<records.RearrangeStep>(step));
+    case records.STEP_LOOKUP:
+      return isValidLookup(model, changetype<records.LookupStep>(step));
+    case records.STEP_QUANTISE:
+      return isValidQuantise(model, changetype<records.QuantiseStep>(step));
+    case records.STEP_FORMULA:
+      return isValidFormula(model, changetype<records.FormulaStep>(step));
+    case records.STEP_REDUCE:
+      return isValidReduce(model, changetype<records.ReduceStep>(step));
+    case records.STEP_BLEND:
+      return isValidBlend(model, changetype<records.BlendStep>(step));
+    case records.STEP_FLOAT_SOFTMAX:
+      return isValidFloatSoftmax(model, changetype<records.FloatSoftmaxStep>(step));
+    case records.STEP_PACKED_FC:
+      return isValidPackedFc(model, changetype<records.PackedFcStep>(step));
+    case records.STEP_SPARSE_FC:
+      return isValidSparseFc(model, changetype<records.SparseFcStep>(step));
+    case records.STEP_STATE:
+      return isValidState(model, changetype<records.StateStep>(step));
+    case records.STEP_PIPELINE:
+      return isValidPipeline(model, changetype<records.PipelineStep>(step));
+  }
+  return false;
+}
+
+/** The step has passed `isValidStep`. */
+export function runStep(model: Model, step: records.Step): Status {
+  switch (step.kind) {
+    case records.STEP_FABRIC:
+      return runFabric(model, changetype<records.FabricStep>(step));
+    case records.STEP_INPUT:
+      runInput(model, changetype<records.InputStep>(step));
+      break;
+    case records.STEP_COPY:
+      runCopy(model, changetype<records.CopyStep>(step));
+      break;
+    case records.STEP_FC:
+      runFc(model, changetype<records.FcStep>(step));
+      break;
+    case records.STEP_SOFTMAX:
+      runSoftmax(model, changetype<records.SoftmaxStep>(step));
+      break;
+    case records.STEP_ADD:
+      runAdd(model, changetype<records.AddStep>(step));
+      break;
+    case records.STEP_REARRANGE:
+      runRearrange(model, changetype<records.RearrangeStep>(step));
+      break;
+    case records.STEP_LOOKUP:
+      runLookup(model, changetype<records.LookupStep>(step));
+      break;
+    case records.STEP_QUANTISE:
+      runQuantise(model, changetype<records.QuantiseStep>(step));
+      break;
+    case records.STEP_FORMULA:
+      runFormula(model, changetype<records.FormulaStep>(step));
+      break;
+    case records.STEP_REDUCE:
+      runReduce(model, changetype<records.ReduceStep>(step));
+      break;
+    case records.STEP_BLEND:
+      runBlend(model, changetype<records.BlendStep>(step));
+      break;
+    case records.STEP_FLOAT_SOFTMAX:
+      runFloatSoftmax(model, changetype<records.FloatSoftmaxStep>(step));
+      break;
+    case records.STEP_PACKED_FC:
+      runPackedFc(model, changetype<records.PackedFcStep>(step));
+      break;
+    case records.STEP_SPARSE_FC:
+      runSparseFc(model, changetype<records.SparseFcStep>(step));
+      break;
+    case records.STEP_STATE:
+      return runState(model, changetype<records.StateStep>(step));
+    case records.STEP_PIPELINE:
+      return runPipeline(model, changetype<records.PipelineStep>(step));
+  }
+  publishToDevices(model.tensor(step.output), step.output.bytes);
+  return Status.Ok;
+}
