@@ -1,13 +1,9 @@
 import eslint from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import typescript from 'typescript-eslint';
+import { layers } from './scripts/check/layers.js';
 
-const ASSEMBLYSCRIPT = [
-  'assembly/**/*.ts',
-  'tests/firmware/**/*.ts',
-  'host/harness/fabric/model/kernel/*.ts',
-  'host/compiler/*/kernel/*.ts',
-];
+const ASSEMBLYSCRIPT = ['assembly/**/*.ts', 'tests/firmware/**/*.ts'];
 
 export default defineConfig(
   globalIgnores(['build/', 'dist/']),
@@ -29,6 +25,11 @@ export default defineConfig(
       '@typescript-eslint/no-floating-promises': 'error',
       '@typescript-eslint/no-misused-promises': 'error',
     },
+  },
+  {
+    files: ['host/**/*.ts', 'hw-design/**/*.ts'],
+    plugins: { zynapse: { rules: { layers } } },
+    rules: { 'zynapse/layers': 'error' },
   },
   {
     // In AssemblyScript == is strict, and a literal may be a 64-bit integer.

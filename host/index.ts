@@ -2,20 +2,12 @@
 export { BOARDS, type Board } from '../hw-design/interface/boards.js';
 export { ENGINES, type Engine } from '../hw-design/interface/engines.js';
 export type { Platform } from '../hw-design/interface/platform.js';
-export { benchmark, type Benchmark, type BenchmarkOptions } from './api/benchmark.js';
-export type { Prediction } from './api/classes.js';
+export { benchmark } from './api/benchmark.js';
 export { compileModel, savePackage } from './api/compile.js';
 export { openConsole, type ConsoleOptions } from './api/console.js';
 export { checkTools, type ToolCheck } from './api/doctor.js';
 export { evaluateModel, type EvaluateOptions, type Evaluation, type FloatAccuracy } from './api/evaluate.js';
-export {
-  exploreEngines,
-  saveExploration,
-  type Exploration,
-  type ExplorationFiles,
-  type ExploreOptions,
-  type Finalist,
-} from './api/explore.js';
+export { saveExploration, type ExplorationFiles } from './api/explore.js';
 export { buildFirmware, type BoardFirmware, type FirmwareOptions } from './api/firmware.js';
 export { inspectModel } from './api/inspect.js';
 export {
@@ -27,22 +19,8 @@ export {
   type Learning,
   type LearnOptions,
 } from './api/learn.js';
-export type {
-  ExecutionOptions,
-  FabricName,
-  Listeners,
-  ModelOptions,
-  PlatformOptions,
-  TargetName,
-} from './api/options.js';
 export { writePipeline, type Pipeline, type PipelineOptions } from './api/pipeline.js';
-export {
-  profileModel,
-  saveProfile,
-  type Profile,
-  type ProfileFiles,
-  type ProfileOptions,
-} from './api/profile.js';
+export { saveProfile, type ProfileFiles } from './api/profile.js';
 export {
   runModel,
   saveOutputs,
@@ -54,12 +32,15 @@ export {
 export { prepareCard, saveCard, type CardContents, type CardModel, type CardOptions } from './api/sdcard.js';
 export { estimateResources } from './api/synthesis.js';
 export { verifyModel, type Verification, type VerifyOptions } from './api/verify.js';
-export type { Mismatch } from './bench/mismatch.js';
-export { BENCH_NETWORKS } from './bench/networks/index.js';
-export type { CompressionOptions, PerLayer, WeightChoice } from './compiler/compress/options.js';
-export type { CompressionReport } from './compiler/compress/report.js';
-export { OPTIMISATIONS, type Optimisation } from './compiler/fabric/optimisations.js';
-export { UsageError, ZynapseError } from './errors.js';
+export { UsageError, ZynapseError } from './base/errors.js';
+export type { Progress } from './base/progress.js';
+export type { FabricName, TargetName } from './base/target-names.js';
+export type { Prediction } from './compiler/classes.js';
+export type { ExecutionOptions, Listeners, ModelOptions, PlatformOptions } from './compiler/options.js';
+export { writeProject, type Project, type ProjectOptions } from './deploy/project/project.js';
+export type { Synthesis } from './deploy/synthesis/synthesise.js';
+export { BENCH_NETWORKS } from './frontend/benchmarks/index.js';
+export type { CompressionOptions, PerLayer, WeightChoice } from './frontend/compress/options.js';
 export { ConsoleClient } from './harness/console/client.js';
 export type { Link } from './harness/console/link.js';
 export {
@@ -72,13 +53,21 @@ export {
   type TargetOptions,
 } from './harness/target.js';
 export type { ResizeRule } from './io/image.js';
-export type { LayerNoise, NoiseReport } from './noise/measure.js';
+export type { CompressionReport } from './package/compression-report.js';
 export type { FcPlacement, Package, PackageLayer, PackageReport } from './package/index.js';
-export type { PipelineSummary, PixelOrder } from './pipeline/summary.js';
-export type { LayerProfile } from './profile/layers.js';
-export type { Loss } from './profile/losses.js';
-export type { Progress } from './progress.js';
-export { writeProject, type Project, type ProjectOptions } from './project/project.js';
-export type { Synthesis } from './synthesis/synthesise.js';
-export type { Difference } from './verify/compare.js';
-export type { Fault } from './verify/locate.js';
+export { OPTIMISATIONS, type Optimisation } from './package/optimisations.js';
+export type { PipelineSummary, PixelOrder } from './package/pipeline-summary.js';
+export type { Benchmark, BenchmarkOptions } from './tools/bench/benchmark.js';
+export type { Mismatch } from './tools/bench/mismatch.js';
+export {
+  exploreEngines,
+  type Exploration,
+  type ExploreOptions,
+  type Finalist,
+} from './tools/explore/explore.js';
+export type { LayerNoise, NoiseReport } from './tools/noise/measure.js';
+export type { LayerProfile } from './tools/profile/layers.js';
+export type { Loss } from './tools/profile/losses.js';
+export { profileModel, type Profile, type ProfileOptions } from './tools/profile/profile.js';
+export type { Difference } from './tools/verify/compare.js';
+export type { Fault } from './tools/verify/locate.js';

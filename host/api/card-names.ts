@@ -1,7 +1,7 @@
 /** The names of the files that go on a card. */
 import { basename, extname } from 'node:path';
 import { CARD_NAMES } from '../../hw-design/interface/console.js';
-import type { CardFile } from '../card/fat-image.js';
+import type { CardFile } from '../deploy/card/fat-image.js';
 import { bytesOfValues, holdsPixels } from '../harness/ports.js';
 import type { TargetInput } from '../harness/target.js';
 

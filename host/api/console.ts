@@ -1,12 +1,12 @@
-import { cardFrom } from '../card/medium.js';
-import { UsageError } from '../errors.js';
+import { UsageError } from '../base/errors.js';
+import { serialPortOf } from '../base/target-names.js';
+import type { Listeners, PlatformOptions, TargetChoice } from '../compiler/options.js';
+import { readPipelinePackage } from '../compiler/pipeline-packages.js';
+import { choosePlatform } from '../compiler/platform.js';
+import { cardFrom } from '../harness/board/card-medium.js';
 import type { CardMedium } from '../harness/board/sd-card.js';
 import type { Link } from '../harness/console/link.js';
 import { openLink } from '../harness/console/open-link.js';
-import { serialPortOf } from '../harness/target-names.js';
-import { readPipelinePackage } from '../pipeline/retarget.js';
-import type { Listeners, PlatformOptions, TargetChoice } from './options.js';
-import { choosePlatform } from './platform.js';
 
 export interface ConsoleOptions extends PlatformOptions, TargetChoice, Listeners {
   /** A folder or an image. Without it, the slot is empty. */

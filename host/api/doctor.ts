@@ -3,9 +3,10 @@ import { existsSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { delimiter } from 'node:path';
 import { BOARDS, type Board } from '../../hw-design/interface/boards.js';
-import { simdeFolder } from '../arm/build.js';
-import { coreOf } from '../arm/cores.js';
-import { packagePath } from '../package-root.js';
+import { HOST_KERNELS_FILE } from '../base/kernels/load.js';
+import { packagePath } from '../base/package-root.js';
+import { simdeFolder } from '../deploy/arm/build.js';
+import { coreOf } from '../deploy/arm/cores.js';
 
 export interface ToolCheck {
   name: string;
@@ -56,7 +57,7 @@ const PROGRAMS: Program[] = [
 
 const OLDEST_CROSS_COMPILER = '12';
 
-const BUILT_FILES = ['firmware.wasm', 'model-kernel.wasm', 'float-kernel.wasm', 'charts.js'];
+const BUILT_FILES = ['firmware.wasm', HOST_KERNELS_FILE, 'charts.js'];
 
 const OLDEST_NODE = '20.19';
 

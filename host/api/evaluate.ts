@@ -1,15 +1,16 @@
-import { UsageError, ZynapseError } from '../errors.js';
+import { UsageError, ZynapseError } from '../base/errors.js';
+import { fileStatus } from '../base/files.js';
+import { classCount, describeOutputs, predict } from '../compiler/classes.js';
+import type { ExecutionOptions } from '../compiler/options.js';
 import { outputToFloat } from '../graph/ports.js';
 import type { RunResult } from '../harness/target.js';
 import { classesFromFolders } from '../io/class-folders.js';
-import { fileStatus } from '../io/files.js';
+import { findSampleSets, portsOf } from '../io/sample-sets.js';
 import { readTruth } from '../io/truth.js';
 import type { Package } from '../package/index.js';
-import { classCount, describeOutputs, predict } from './classes.js';
-import { loadWithSource } from './compile.js';
-import { classifyInFloat } from './float-model.js';
-import { findSampleSets, inferAll, portsOf } from './inference.js';
-import type { ExecutionOptions } from './options.js';
+import { classifyInFloat } from '../tools/float-model.js';
+import { inferAll } from '../tools/inference.js';
+import { loadWithSource } from '../tools/subject.js';
 
 export interface EvaluateOptions extends ExecutionOptions {
   /** The path of an .npy file with the class number of each sample. */

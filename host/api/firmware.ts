@@ -1,8 +1,8 @@
 import type { Board } from '../../hw-design/interface/boards.js';
-import { firmwareElf } from '../arm/build.js';
-import { readBytes } from '../io/files.js';
-import type { Listeners } from './options.js';
-import { choosePlatform } from './platform.js';
+import { readBytes } from '../base/files.js';
+import type { Listeners } from '../compiler/options.js';
+import { choosePlatform } from '../compiler/platform.js';
+import { firmwareElf } from '../deploy/arm/build.js';
 
 export interface FirmwareOptions extends Listeners {
   board?: string;

@@ -1,17 +1,17 @@
 /** Labelled samples, as the class folders that the console's `learn` and `eval` read. */
 import { relative, sep } from 'node:path';
 import { LEARNING } from '../../hw-design/interface/console.js';
-import type { CardFile } from '../card/fat-image.js';
-import { UsageError, ZynapseError } from '../errors.js';
+import { UsageError, ZynapseError } from '../base/errors.js';
+import { fileStatus } from '../base/files.js';
+import type { ModelOptions } from '../compiler/options.js';
+import type { CardFile } from '../deploy/card/fat-image.js';
 import { classesFromFolders } from '../io/class-folders.js';
-import { fileStatus } from '../io/files.js';
 import { subfolderNames } from '../io/folders.js';
 import { readLabels } from '../io/labels.js';
+import { findSampleSets, portsOf, readInput, type SampleSet } from '../io/sample-sets.js';
 import { readTruth } from '../io/truth.js';
 import type { Package } from '../package/index.js';
 import { inputFile, numberedName } from './card-names.js';
-import { findSampleSets, portsOf, readInput, type SampleSet } from './inference.js';
-import type { ModelOptions } from './options.js';
 
 export interface LabelledOptions extends ModelOptions {
   /** The path of an .npy file with the class number of each sample. Without `classes`, they are the model's numbers. */

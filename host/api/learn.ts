@@ -1,22 +1,24 @@
 import { isDeepStrictEqual } from 'node:util';
 import { CARD_NAMES, LEARNED_NAME, LEARNING } from '../../hw-design/interface/console.js';
-import { benchInputs } from '../bench/inputs.js';
-import { fatImage, type CardFile } from '../card/fat-image.js';
-import { chooseScheduling } from '../compiler/scheduling.js';
-import { UsageError, ZynapseError } from '../errors.js';
+import { UsageError, ZynapseError } from '../base/errors.js';
+import { readBytes } from '../base/files.js';
+import { checkTarget, serialPortOf } from '../base/target-names.js';
+import { packageOf } from '../compiler/compression.js';
+import type { Listeners, TargetChoice } from '../compiler/options.js';
+import { fatImage, type CardFile } from '../deploy/card/fat-image.js';
+import { benchInputs } from '../frontend/benchmarks/inputs.js';
+import { runReference } from '../graph/reference/interpreter.js';
 import { mediumOf, type CardMedium } from '../harness/board/sd-card.js';
 import { ConsoleClient, Refusal, type Watcher } from '../harness/console/client.js';
 import { openLink } from '../harness/console/open-link.js';
 import { checkConsole, RemoteModel } from '../harness/console/remote-model.js';
-import { checkTarget, serialPortOf } from '../harness/target-names.js';
 import { namingModel } from '../harness/target-parts.js';
-import { readBytes } from '../io/files.js';
-import { learnedGraph } from '../learning/graft.js';
-import { fetchImage, quoted, type LearnedImage } from '../learning/image.js';
-import { trainablePackage } from '../learning/trainable.js';
 import { readPackage, type Package } from '../package/index.js';
-import { runReference } from '../reference/interpreter.js';
-import { loadModel, packageOf } from './compile.js';
+import { chooseScheduling } from '../package/scheduling.js';
+import { learnedGraph } from '../tools/learning/graft.js';
+import { fetchImage, quoted, type LearnedImage } from '../tools/learning/image.js';
+import { trainablePackage } from '../tools/learning/trainable.js';
+import { loadModel } from '../tools/subject.js';
 import { cardInSlot, openConsole, type ConsoleOptions } from './console.js';
 import {
   checkLabelled,
@@ -25,7 +27,6 @@ import {
   labelledFiles,
   type LabelledOptions,
 } from './labelled.js';
-import type { Listeners, TargetChoice } from './options.js';
 
 export interface LearnOptions extends LabelledOptions, TargetChoice {
   /** How many FC layers are trained: 1 unless given, or 2. */

@@ -1,24 +1,24 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Board } from '../../hw-design/interface/boards.js';
 import { CAPACITY, USABLE_SHARE } from '../../hw-design/interface/capacity.js';
 import { CARD_NAMES } from '../../hw-design/interface/console.js';
-import type { Board } from '../../hw-design/interface/boards.js';
-import type { CompressionOptions } from '../compiler/compress/options.js';
-import type { Scheduling } from '../compiler/scheduling.js';
-import { UsageError } from '../errors.js';
+import { designPipeline, PIXEL_ORDERS } from '../backend/pipeline/design.js';
+import { HLS_SETTINGS_HEADING, hlsFiles } from '../backend/pipeline/emit/folder.js';
+import { packagePipeline } from '../backend/pipeline/package.js';
+import { writeFilesAtomically } from '../base/atomic-write.js';
+import { UsageError } from '../base/errors.js';
+import type { ModelOptions } from '../compiler/options.js';
+import { choosePlatform } from '../compiler/platform.js';
+import { checkOwnFolder } from '../deploy/project/folder.js';
+import { OUTPUT_FOLDER } from '../deploy/project/project-files.js';
+import type { CompressionOptions } from '../frontend/compress/options.js';
 import { checkGraph } from '../graph/check.js';
 import { pruned } from '../graph/prune.js';
-import { writeFilesAtomically } from '../io/atomic-write.js';
 import type { Package } from '../package/index.js';
-import { designPipeline, PIXEL_ORDERS } from '../pipeline/design.js';
-import { HLS_SETTINGS_HEADING, hlsFiles } from '../pipeline/emit/folder.js';
-import { packagePipeline } from '../pipeline/package.js';
-import type { PipelineSummary, PixelOrder } from '../pipeline/summary.js';
-import { checkOwnFolder } from '../project/folder.js';
-import { OUTPUT_FOLDER } from '../project/project-files.js';
-import type { ModelOptions } from './options.js';
-import { choosePlatform } from './platform.js';
-import { loadFinishedGraph } from './subject.js';
+import type { PipelineSummary, PixelOrder } from '../package/pipeline-summary.js';
+import type { Scheduling } from '../package/scheduling.js';
+import { loadFinishedGraph } from '../tools/subject.js';
 
 type EngineOption = 'engine' | 'fc' | keyof Scheduling | keyof CompressionOptions;
 

@@ -1,41 +1,8 @@
-import { join } from 'node:path';
-import { lowerStages } from '../compiler/lower.js';
-import { placeNodes } from '../compiler/place.js';
-import { splitIntoStages } from '../compiler/split.js';
-import { UsageError } from '../errors.js';
-import { writeFilesAtomically } from '../io/atomic-write.js';
-import { readBytes } from '../io/files.js';
-import { inBuildFolder } from '../leftovers.js';
-import { measureNoise, type NoiseReport } from '../noise/measure.js';
-import { activitiesOf, stepIntervals, type Activity } from '../profile/activity.js';
-import { mbPerGop, profileLayers, type LayerProfile } from '../profile/layers.js';
-import { largestLosses, type Loss } from '../profile/losses.js';
-import { memoryMapOf, type MemoryMap } from '../profile/memory.js';
-import { profilePage } from '../report/profile-page.js';
-import { traceFile } from '../report/trace.js';
-import { benchmarkSubject, type Benchmark } from './benchmark.js';
-import type { ExecutionOptions } from './options.js';
-import { loadSubject, type Subject } from './subject.js';
-
-export interface ProfileOptions extends ExecutionOptions {
-  /** On `rtl`, records the run's signals. */
-  waveform?: boolean;
-}
-
-export interface Profile extends Benchmark {
-  /** The three largest, the worst first. */
-  losses: Loss[];
-  layers: LayerProfile[];
-  /** `ddrBytes` for the fabric's operations. Absent if it has none. */
-  mbPerGop?: number;
-  /** Predicted on every target. */
-  activities: Activity[];
-  memory: MemoryMap;
-  /** For a float model with `calibrate`. */
-  noise?: NoiseReport;
-  /** An FST file, if one was asked for. */
-  waveform?: Uint8Array;
-}
+import { writeFilesAtomically } from '../base/atomic-write.js';
+import { UsageError } from '../base/errors.js';
+import type { Profile } from '../tools/profile/profile.js';
+import { profilePage } from '../tools/report/profile-page.js';
+import { traceFile } from '../tools/report/trace.js';
 
 export interface ProfileFiles {
   /** One HTML page that needs nothing else. */
@@ -44,60 +11,6 @@ export interface ProfileFiles {
   trace?: string;
   /** FST, for a profile that has a waveform. */
   waveform?: string;
-}
-
-function noiseOf(
-  { imported, model }: Subject,
-  { calibrate, progress, notice }: ProfileOptions,
-): NoiseReport | undefined {
-  if (!imported?.origin) return undefined;
-  if (model.compression?.isLossy) {
-    notice?.('The noise model is for plain int8, so the report of a compressed model leaves noise out.');
-    return undefined;
-  }
-  if (calibrate) return measureNoise(imported.origin, imported.graph, progress);
-  notice?.('With --calibrate, the report also shows the quantisation noise of each layer.');
-  return undefined;
-}
-
-function benchmarkWithWaveform(
-  subject: Subject,
-  options: ProfileOptions,
-): Promise<Benchmark & Pick<Profile, 'waveform'>> {
-  return inBuildFolder(async (folder) => {
-    const path = join(folder, 'waveform.fst');
-    const result = await benchmarkSubject(subject, options, path);
-    return { ...result, waveform: readBytes(path) };
-  });
-}
-
-/** A benchmark, with where its time, its traffic and its precision go. */
-export async function profileModel(networkOrPath: string, options: ProfileOptions = {}): Promise<Profile> {
-  const subject = await loadSubject(networkOrPath, options);
-  const { model, graph } = subject;
-  if (model.pipeline) {
-    throw new UsageError(
-      `${networkOrPath} is for a pipeline, which has no counters. \`zynapse bench\` lists its stages; ` +
-        'add --engine to profile the model on the shared engine.',
-    );
-  }
-  const { platform, report } = model;
-  const result = await (options.waveform ? benchmarkWithWaveform : benchmarkSubject)(subject, options);
-
-  // A package keeps no schedule, but the compiler makes the same one again.
-  const stages = splitIntoStages(graph, placeNodes(graph, platform, model.fc));
-  const plan = lowerStages(graph, stages, platform, model, options.progress);
-  const intervals = stepIntervals(plan, platform);
-  const layers = profileLayers(result);
-  return {
-    ...result,
-    losses: largestLosses(model, layers, result.ms + report.cpuMs),
-    layers,
-    mbPerGop: mbPerGop(result.ddrBytes, report.fabricMacs),
-    activities: activitiesOf(plan, intervals),
-    memory: memoryMapOf(plan, intervals, platform.engine),
-    noise: noiseOf(subject, options),
-  };
 }
 
 export function saveProfile(profile: Profile, { report, trace, waveform }: ProfileFiles): void {

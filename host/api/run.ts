@@ -1,15 +1,16 @@
 import { join } from 'node:path';
+import { writeFilesAtomically } from '../base/atomic-write.js';
+import { classCount, predict, type Prediction } from '../compiler/classes.js';
+import type { ExecutionOptions } from '../compiler/options.js';
 import type { Graph } from '../graph/graph.js';
 import { outputToFloat, outputToRaw } from '../graph/ports.js';
 import type { RunResult } from '../harness/target.js';
-import { writeFilesAtomically } from '../io/atomic-write.js';
 import { encodeNpy } from '../io/npy.js';
+import { findSampleSets, portsOf } from '../io/sample-sets.js';
 import type { Package } from '../package/index.js';
-import { classCount, predict, type Prediction } from './classes.js';
-import { loadModel } from './compile.js';
-import { findSampleSets, inferAll, portsOf } from './inference.js';
-import type { ExecutionOptions } from './options.js';
-import { findStreamSets } from './stream.js';
+import { inferAll } from '../tools/inference.js';
+import { findStreamSets } from '../tools/stream.js';
+import { loadModel } from '../tools/subject.js';
 
 export type OutputValues = Float32Array | Int8Array | Uint8Array;
 

@@ -1,25 +1,25 @@
 import { statSync } from 'node:fs';
 import { extname, join, resolve } from 'node:path';
 import { CARD_NAMES } from '../../hw-design/interface/console.js';
-import { benchInputs } from '../bench/inputs.js';
-import { checkCardFiles, fatImage, type CardFile } from '../card/fat-image.js';
-import { UsageError } from '../errors.js';
+import { writeFilesAtomically } from '../base/atomic-write.js';
+import { UsageError } from '../base/errors.js';
+import { describePlatform } from '../compiler/platform.js';
+import { checkCardFiles, fatImage, type CardFile } from '../deploy/card/fat-image.js';
+import { checkBootsBoard, readBootImage } from '../deploy/project/boot-image.js';
+import { benchInputs } from '../frontend/benchmarks/inputs.js';
 import type { Graph } from '../graph/graph.js';
 import { pixelsToInput } from '../graph/ports.js';
+import { runReference } from '../graph/reference/interpreter.js';
+import { batchInputs } from '../harness/batches.js';
 import { bytesOfValues } from '../harness/ports.js';
 import type { TargetInput } from '../harness/target.js';
-import { writeFilesAtomically } from '../io/atomic-write.js';
+import { findSampleSets, readInput } from '../io/sample-sets.js';
 import { readText } from '../io/text.js';
-import { trainablePackage } from '../learning/trainable.js';
 import { packageGraph, type Package } from '../package/index.js';
-import { checkBootsBoard, readBootImage } from '../project/boot-image.js';
-import { runReference } from '../reference/interpreter.js';
-import { batchInputs } from './batches.js';
+import { trainablePackage } from '../tools/learning/trainable.js';
+import { loadModel } from '../tools/subject.js';
 import { inputFile, numberedName, plainName } from './card-names.js';
-import { loadModel } from './compile.js';
-import { findSampleSets, readInput } from './inference.js';
 import { describesSamples, forCompiling, labelledFiles, type LabelledOptions } from './labelled.js';
-import { describePlatform } from './platform.js';
 
 export interface CardOptions extends LabelledOptions {
   /** Images, folders and .npy files, for every model. Without them, each model gets one sample of noise. */

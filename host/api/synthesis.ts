@@ -1,6 +1,6 @@
-import { synthesise, type Synthesis } from '../synthesis/synthesise.js';
-import type { Listeners, PlatformOptions } from './options.js';
-import { choosePlatform } from './platform.js';
+import type { Listeners, PlatformOptions } from '../compiler/options.js';
+import { choosePlatform } from '../compiler/platform.js';
+import { synthesise, type Synthesis } from '../deploy/synthesis/synthesise.js';
 
 /** Runs Yosys on an engine, which takes minutes. */
 export function estimateResources(options: PlatformOptions & Listeners = {}): Promise<Synthesis> {

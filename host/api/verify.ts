@@ -1,17 +1,17 @@
-import { benchInputs } from '../bench/inputs.js';
-import { UsageError } from '../errors.js';
+import { UsageError } from '../base/errors.js';
+import { packageOf } from '../compiler/compression.js';
+import type { ExecutionOptions } from '../compiler/options.js';
+import { benchInputs } from '../frontend/benchmarks/inputs.js';
 import type { Graph, TensorId } from '../graph/graph.js';
 import { pixelsToInput } from '../graph/ports.js';
+import { traceReference } from '../graph/reference/interpreter.js';
+import { runBatch } from '../harness/batches.js';
 import { openTarget, type TargetInput } from '../harness/target.js';
+import { findSampleSets, portsOf, readInput } from '../io/sample-sets.js';
 import type { Package } from '../package/index.js';
-import { traceReference } from '../reference/interpreter.js';
-import { compareTensor } from '../verify/compare.js';
-import { locateFault, type Fault, type WrongOutput } from '../verify/locate.js';
-import { runBatch } from './batches.js';
-import { packageOf } from './compile.js';
-import { findSampleSets, portsOf, readInput } from './inference.js';
-import type { ExecutionOptions } from './options.js';
-import { loadSubject, type Subject } from './subject.js';
+import { loadSubject, type Subject } from '../tools/subject.js';
+import { compareTensor } from '../tools/verify/compare.js';
+import { locateFault, type Fault, type WrongOutput } from '../tools/verify/locate.js';
 
 export interface VerifyOptions extends ExecutionOptions {
   /** How many samples are checked; one batch unless given. */

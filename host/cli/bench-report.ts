@@ -1,6 +1,6 @@
 import { macsPerCycle, WORD_BYTES } from '../../hw-design/interface/engines.js';
 import type { Benchmark, LayerCounters, PackageLayer, Platform } from '../index.js';
-import { assumptions, sourceLines } from '../report/assumptions.js';
+import { assumptions, sourceLines } from '../tools/report/assumptions.js';
 import { compressionLines } from './compression-report.js';
 import { formatBytes, formatCount, formatPercent, formatRounded } from './format.js';
 import { stageLines } from './pipeline-report.js';

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { WEIGHT_CHOICES, type WeightChoice } from '../compiler/compress/options.js';
+import { WEIGHT_CHOICES, type WeightChoice } from '../frontend/compress/options.js';
 
 type Entries<Value> = (Value | Record<string, Value>)[];
 

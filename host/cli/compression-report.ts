@@ -1,11 +1,7 @@
-import { LONGEST_NAME_SHOWN } from '../compiler/compress/choose-layers.js';
-import type {
-  CalibrationAccuracy,
-  CompressedLayer,
-  CompressionReport,
-  PackageFigures,
-} from '../compiler/compress/report.js';
+import type { CalibrationAccuracy } from '../frontend/compress/accuracy.js';
+import { LONGEST_NAME_SHOWN } from '../frontend/compress/choose-layers.js';
 import type { Package } from '../index.js';
+import type { CompressedLayer, CompressionReport, PackageFigures } from '../package/compression-report.js';
 import { formatBytes, formatCount, formatPercent, formatRounded, plural } from './format.js';
 import { formatTable, shortName, type Column } from './table.js';
 

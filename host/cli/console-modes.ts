@@ -2,7 +2,7 @@
 import { createInterface } from 'node:readline';
 import { setTimeout as pause } from 'node:timers/promises';
 import { PROMPT } from '../../hw-design/interface/console.js';
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import { CLEAR_LINE, ConsoleClient } from '../harness/console/client.js';
 import type { Link } from '../harness/console/link.js';
 import type { Terminal } from './terminal.js';

@@ -1,8 +1,8 @@
 /** The flags that commands share. Each has the name of the library option that it sets. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { FC_PLACEMENTS } from '../api/options.js';
-import { RANGE_METHODS } from '../compiler/import/options.js';
-import { FABRIC_NAMES, isTargetName, SIMULATED_TARGETS, type TargetName } from '../harness/target-names.js';
+import { FABRIC_NAMES, isTargetName, SIMULATED_TARGETS, type TargetName } from '../base/target-names.js';
+import { FC_PLACEMENTS } from '../compiler/options.js';
+import { RANGE_METHODS } from '../frontend/network/options.js';
 import { BENCH_NETWORKS, BOARDS, ENGINES } from '../index.js';
 import { RESIZE_RULES } from '../io/image.js';
 import { addCompressionFlags } from './compression-flags.js';

@@ -5,7 +5,7 @@ export {
   formatRounded,
   formatShape,
   plural,
-} from '../report/format.js';
+} from '../base/format.js';
 
 /** Names come from models and files, and must not be able to steer the terminal. */
 export function printable(text: string): string {

@@ -1,6 +1,6 @@
 /** What `pipeline` and `bench` say of a pipeline. */
-import { describeLanes } from '../pipeline/package.js';
-import type { PipelineSummary, StageSummary } from '../pipeline/summary.js';
+import { describeLanes } from '../backend/pipeline/package.js';
+import type { PipelineSummary, StageSummary } from '../package/pipeline-summary.js';
 import { formatCount } from './format.js';
 import { formatTable, shortName, type Column } from './table.js';
 

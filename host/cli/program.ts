@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { UsageError, ZynapseError } from '../errors.js';
-import { packagePath } from '../package-root.js';
+import { UsageError, ZynapseError } from '../base/errors.js';
+import { packagePath } from '../base/package-root.js';
 import { addBenchCommand } from './commands/bench.js';
 import { addCompileCommand } from './commands/compile.js';
 import { addConsoleCommand } from './commands/console.js';

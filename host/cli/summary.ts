@@ -1,7 +1,7 @@
 /** What every report says about the platform and the time. */
-import { cyclesToMs, describePlatform } from '../api/platform.js';
-import { describeScheduling } from '../compiler/scheduling.js';
+import { cyclesToMs, describePlatform } from '../compiler/platform.js';
 import type { FirmwareTime, Package, RunResult } from '../index.js';
+import { describeScheduling } from '../package/scheduling.js';
 import { compressionLines } from './compression-report.js';
 import { formatCount, formatRounded } from './format.js';
 

@@ -1,7 +1,7 @@
-import type { Column } from '../report/format.js';
+import type { Column } from '../base/format.js';
 import { printable } from './format.js';
 
-export { shortName, type Column } from '../report/format.js';
+export { shortName, type Column } from '../base/format.js';
 
 const GAP = '  ';
 

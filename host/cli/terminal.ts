@@ -1,4 +1,4 @@
-import type { Listeners } from '../api/options.js';
+import type { Listeners } from '../compiler/options.js';
 import { printable } from './format.js';
 import { ProgressDisplay } from './progress-display.js';
 

@@ -4,7 +4,7 @@ import {
   MAX_LOOPS,
   REDUCTIONS,
 } from '../../hw-design/interface/package.js';
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import { checkLstm } from './check-lstm.js';
 import { codebookOf, PACKED_BITS } from './codebook.js';
 import {

@@ -1,4 +1,4 @@
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import { checkNode } from './check-node.js';
 import type { Graph, Port, Tensor, TensorId } from './graph.js';
 import { elementCount, isFloat, mapShape } from './shape.js';

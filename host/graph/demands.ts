@@ -1,5 +1,5 @@
 /** The small checks that those of each operator are made of. Each throws a bare reason. */
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import type { Clamp, Rescale, Tensor } from './graph.js';
 import { sameQuantisation } from './quantisation.js';
 import { MAX_SHIFT, MIN_SHIFT } from './rescale.js';

@@ -86,7 +86,7 @@ export interface FcNode extends NodeBase, Weighted {
 }
 
 /**
- * One direction of an LSTM with no peepholes; `host/reference/lstm.ts` has its arithmetic.
+ * One direction of an LSTM with no peepholes; `host/graph/reference/lstm.ts` has its arithmetic.
  *
  * The first input is the sequence: its last axis is the features, and its pixels in row-major order are the
  * steps. A second and third input, if there are any, replace the initial states: the hidden state, quantised as
@@ -309,3 +309,6 @@ export interface Graph {
   preprocessing?: Preprocessing;
   labels?: string[];
 }
+
+/** A graph without its nodes: name, tensors, inputs, outputs, preprocessing and labels. */
+export type GraphOutline = Omit<Graph, 'nodes'>;

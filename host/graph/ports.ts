@@ -1,5 +1,5 @@
 /** Conversions between what a model file declares at its ends and the stored values of the graph. */
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import { floatsOf } from './float-bytes.js';
 import type { Graph, Port, Preprocessing, Quantisation } from './graph.js';
 import { dequantise, quantise } from './quantisation.js';

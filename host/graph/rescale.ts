@@ -1,4 +1,4 @@
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import type { AddNode, Quantisation, Rescale } from './graph.js';
 
 export const MIN_SHIFT = -30;
@@ -6,6 +6,11 @@ export const MAX_SHIFT = 31;
 
 /** An add shifts its inputs left by this much, so that rescaling them loses almost nothing. */
 export const ADD_LEFT_SHIFT = 20;
+
+/** The real factor that a rescale stands for. */
+export function factorOf({ multiplier, shift }: Rescale): number {
+  return multiplier / 2 ** (31 + shift);
+}
 
 /** The Q31 multiplier (rounded half up) and right shift nearest to a factor. */
 export function toRescale(real: number): Rescale {

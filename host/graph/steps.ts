@@ -2,7 +2,7 @@
  * Cuts a model with LSTMs to fewer steps a run, and changes no scale or weight. With the state carried from run
  * to run, the pieces then give the bytes of the whole. Every tensor of the sequence has its steps outermost.
  */
-import { UsageError, ZynapseError } from '../errors.js';
+import { UsageError, ZynapseError } from '../base/errors.js';
 import { checkGraph } from './check.js';
 import { demand } from './demands.js';
 import type { Graph, LstmNode, Node, Port, RearrangeNode, TensorId } from './graph.js';

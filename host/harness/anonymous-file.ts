@@ -2,7 +2,7 @@
 import { ftruncateSync, mkdtempSync, openSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { withFile } from '../io/files.js';
+import { withFile } from '../base/files.js';
 
 export function anonymousFile(bytes: number): number {
   return withFile('write', tmpdir(), () => {

@@ -1,8 +1,8 @@
 import { instantiate } from '@assemblyscript/loader';
 import { BOARDS, type Board } from '../../hw-design/interface/boards.js';
 import { HEADER_BYTES } from '../../hw-design/interface/package.js';
-import { readFirmwareWasm } from '../arm/wasm.js';
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
+import { readFirmwareWasm } from '../deploy/arm/wasm.js';
 import type { SimulatedBoard } from './board/board.js';
 import { bytesOfValues, checkInputs, holdsPixels } from './ports.js';
 import type { RunResult, TargetInput } from './target.js';

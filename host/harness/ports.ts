@@ -1,6 +1,6 @@
 /** To a target, a model's inputs and outputs are runs of bytes whose sizes the package states. */
 import { sizeOfType } from '../../hw-design/interface/package.js';
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import type { Package } from '../package/package.js';
 import { decodeRecord } from '../package/records.js';
 import type { TargetInput } from './target.js';

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { PROFILE_LAYERS } from '../../hw-design/interface/engines.js';
 import { PROFILE_COUNTERS } from '../../hw-design/interface/registers.js';
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import type { Package } from '../package/package.js';
 import { SimulatedBoard } from './board/board.js';
 import type { Fabric, MemoryRange } from './fabric/fabric.js';

@@ -1,7 +1,7 @@
 /** What the targets share. */
 import type { Platform } from '../../hw-design/interface/platform.js';
 import { PROFILE_COUNTERS } from '../../hw-design/interface/registers.js';
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import type { Package } from '../package/package.js';
 import type { Fabric, MemoryRange } from './fabric/fabric.js';
 import { createModelFabric } from './fabric/model/index.js';

@@ -1,16 +1,16 @@
 import { CARD_NAMES } from '../../hw-design/interface/console.js';
 import type { PROFILE_COUNTERS } from '../../hw-design/interface/registers.js';
-import { fatImage } from '../card/fat-image.js';
-import { UsageError } from '../errors.js';
+import { UsageError } from '../base/errors.js';
+import type { Progress } from '../base/progress.js';
+import { checkTarget, type FabricName, type TargetName } from '../base/target-names.js';
+import { fatImage } from '../deploy/card/fat-image.js';
 import { readPackage, type Package } from '../package/index.js';
-import type { Progress } from '../progress.js';
 import { memoryFor } from './board/memory.js';
 import { mediumOf } from './board/sd-card.js';
 import { ConsoleTarget } from './console/console-target.js';
 import { openLink } from './console/open-link.js';
 import { createRtlFabric } from './fabric/rtl/index.js';
 import { SimulatedTarget } from './simulated-target.js';
-import { checkTarget, type FabricName, type TargetName } from './target-names.js';
 import { createFabric } from './target-parts.js';
 
 /** A tensor's stored values in NHWC order, or an image's pixels in HWC order, RGB or grey. */

@@ -1,4 +1,4 @@
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import { mapShape } from '../graph/shape.js';
 import { resizePicture } from './image.js';
 import { readNpy, type NpyArray, type NumberArray } from './npy.js';

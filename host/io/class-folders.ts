@@ -1,5 +1,5 @@
 import { relative, sep } from 'node:path';
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import { subfolderNames } from './folders.js';
 
 export interface Classes {

@@ -1,6 +1,6 @@
 import { basename, extname } from 'node:path';
 import { ENGINE_LIMITS, type Engine } from '../../hw-design/interface/engines.js';
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import { readText } from './text.js';
 
 type Size = keyof typeof ENGINE_LIMITS;

@@ -1,6 +1,6 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { extname, join } from 'node:path';
-import { withFile } from './files.js';
+import { withFile } from '../base/files.js';
 import { IMAGE_EXTENSIONS } from './image.js';
 
 export interface FolderListing {

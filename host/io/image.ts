@@ -1,8 +1,8 @@
 import { decode as decodeBmp } from 'bmp-ts';
 import type { Sharp, SharpOptions } from 'sharp';
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
+import { readBytes } from '../base/files.js';
 import type { MapShape } from '../graph/shape.js';
-import { readBytes } from './files.js';
 import { decodeNetpbm, isNetpbm, type Picture } from './netpbm.js';
 
 export const IMAGE_EXTENSIONS = [

@@ -1,4 +1,4 @@
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import { readText } from './text.js';
 
 /** One class name a line, in the order of the model's outputs. */

@@ -1,7 +1,14 @@
 import { dirname, extname } from 'node:path';
-import type { ModelFile } from '../compiler/front-end.js';
-import { ZynapseError } from '../errors.js';
-import { readBytes } from './files.js';
+import { ZynapseError } from '../base/errors.js';
+import { readBytes } from '../base/files.js';
+
+export interface ModelFile {
+  /** As it should appear in messages. */
+  name: string;
+  bytes: Uint8Array;
+  /** Where the files that the model refers to are. */
+  folder?: string;
+}
 
 const FROM_PYTORCH = 'Export it with torch.onnx.export, and give the .onnx file';
 const FROM_KERAS = 'Convert it with tf.lite.TFLiteConverter or tf2onnx, and give the .tflite or .onnx file';

@@ -1,5 +1,5 @@
 /** The start of a NumPy file: magic, version, the header's length, and a Python dictionary as text. */
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 
 const MAGIC = '\x93NUMPY';
 const VERSION_OFFSET = 6;

@@ -1,8 +1,8 @@
 /** NumPy arrays. The readers on npm refuse big-endian files and leave Fortran order to the caller. */
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
+import { readBytes } from '../base/files.js';
+import { halfToFloat } from '../base/half-float.js';
 import { elementCount } from '../graph/shape.js';
-import { halfToFloat } from '../half-float.js';
-import { readBytes } from './files.js';
 import { encodeNpyHeader, parseNpyHeader } from './npy-header.js';
 
 export type NumberArray =

@@ -1,5 +1,5 @@
 /** Cuts inputs that are longer than a model's into the pieces of a stream. */
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import { axisShape } from '../graph/shape.js';
 import { sampleCount } from './array-samples.js';
 import { imageSize } from './image.js';

@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
+import { fileStatus } from '../base/files.js';
 import { arraySamples } from './array-samples.js';
-import { fileStatus } from './files.js';
 import { listFolder } from './folders.js';
 import { readImage } from './image.js';
 import type { InputShape, Sample, SampleOptions } from './sample.js';

@@ -1,5 +1,5 @@
-import { ZynapseError } from '../errors.js';
-import { readBytes } from './files.js';
+import { ZynapseError } from '../base/errors.js';
+import { readBytes } from '../base/files.js';
 
 function encodingOf(bytes: Uint8Array): string {
   const [first, second] = bytes;

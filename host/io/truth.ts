@@ -1,4 +1,4 @@
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import { readNpy } from './npy.js';
 
 /** The right class of each sample, from an .npy file of class numbers. */

@@ -1,2 +1,2 @@
-export type { FcPlacement, GraphOutline, Package, PackageLayer, PackageReport } from './package.js';
+export type { FcPlacement, Package, PackageLayer, PackageReport } from './package.js';
 export { isPackage, packageGraph, readPackage } from './reader.js';

@@ -2,9 +2,10 @@
 import { BOARDS, type Board } from '../../hw-design/interface/boards.js';
 import type { Engine } from '../../hw-design/interface/engines.js';
 import type { Platform } from '../../hw-design/interface/platform.js';
-import type { Scheduling } from '../compiler/scheduling.js';
-import type { PipelineSummary } from '../pipeline/summary.js';
-import type { FcPlacement, GraphOutline, PackageReport } from './package.js';
+import type { GraphOutline } from '../graph/graph.js';
+import type { FcPlacement, PackageReport } from './package.js';
+import type { PipelineSummary } from './pipeline-summary.js';
+import type { Scheduling } from './scheduling.js';
 
 /** A board's name and the figures that predictions assume. Its addresses come from the running release. */
 type StoredBoard = Pick<

@@ -1,8 +1,8 @@
 import type { Platform } from '../../hw-design/interface/platform.js';
-import type { CompressionReport } from '../compiler/compress/report.js';
-import type { Scheduling } from '../compiler/scheduling.js';
-import type { Graph } from '../graph/graph.js';
-import type { PipelineSummary } from '../pipeline/summary.js';
+import type { GraphOutline } from '../graph/graph.js';
+import type { CompressionReport } from './compression-report.js';
+import type { PipelineSummary } from './pipeline-summary.js';
+import type { Scheduling } from './scheduling.js';
 
 /** Where FC layers run: on the ARM core, on the fabric, or on the cheaper of the two. */
 export type FcPlacement = 'ps' | 'pl' | 'auto';
@@ -45,9 +45,6 @@ export interface PackageReport {
   /** In the order of the graph's nodes. */
   layers: PackageLayer[];
 }
-
-/** A graph without its nodes: name, tensors, inputs, outputs, preprocessing and labels. */
-export type GraphOutline = Omit<Graph, 'nodes'>;
 
 /** A .zyn file whose checksums and structure have been checked. */
 export interface Package extends GraphOutline, Scheduling {

@@ -8,14 +8,14 @@ import {
   SECTIONS,
   type SectionName,
 } from '../../hw-design/interface/package.js';
-import { chooseScheduling } from '../compiler/scheduling.js';
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import { checkGraph } from '../graph/check.js';
 import type { Graph } from '../graph/graph.js';
 import { bodyChecksum, headerChecksum } from './checksums.js';
 import { restorePlatform, type Manifest } from './manifest.js';
 import type { Package } from './package.js';
 import { bytesOf, decodeRecord, type Header, type Span } from './records.js';
+import { chooseScheduling } from './scheduling.js';
 import { restoreGraph } from './stored-nodes.js';
 
 /** Whether a file starts as a package does. */

@@ -1,6 +1,6 @@
 /** Weights are in a package once, in the form that runs. These descriptions lead back to the graph's form. */
-import { unpackFabricWeights, type FabricWeightLayout } from '../compiler/fabric/index.js';
 import type { Graph, WeightedNode } from '../graph/graph.js';
+import { unpackFabricWeights, type FabricWeightLayout } from './fabric/weight-layout.js';
 import { unpackRows, type PackedRows } from './packed-rows.js';
 
 /** A matrix among the constants whose rows are padded. */

@@ -10,16 +10,16 @@ import {
   type SectionName,
 } from '../../hw-design/interface/package.js';
 import type { Platform } from '../../hw-design/interface/platform.js';
-import { ConstantPool } from '../compiler/constant-pool.js';
-import type { Scheduling } from '../compiler/scheduling.js';
-import { ZynapseError } from '../errors.js';
+import { ZynapseError } from '../base/errors.js';
 import type { Graph, Port } from '../graph/graph.js';
 import { isFloat } from '../graph/shape.js';
-import type { PipelineSummary } from '../pipeline/summary.js';
 import { seal } from './checksums.js';
+import { ConstantPool } from './constant-pool.js';
 import { storePlatform, type Manifest } from './manifest.js';
 import type { FcPlacement, PackageReport } from './package.js';
+import type { PipelineSummary } from './pipeline-summary.js';
 import { EMPTY_SPAN, encodeRecord, encodeRecords, type Span } from './records.js';
+import type { Scheduling } from './scheduling.js';
 import { storeNodes } from './stored-nodes.js';
 import type { StoredWeights } from './stored-weights.js';
 

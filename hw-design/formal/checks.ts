@@ -1,7 +1,26 @@
 /** The solver runs that make up a proof. */
 import { BOARDS } from '../interface/boards.js';
 import type { Mutation, Proof } from './proofs.js';
-import type { Check } from './solve.js';
+
+/**
+ * `induction` and `bounded` use yosys-smtbmc with z3, and the others ABC. `steady` is bounded too, in the
+ * narrower surroundings that the proof's STEADY parameter selects.
+ */
+export type Method = 'induction' | 'bounded' | 'pdr' | 'steady';
+
+export interface Check {
+  proof: Proof;
+  /** Width of a memory port, which is also the longest burst in words. */
+  portBytes: number;
+  method: Method;
+  /** Cycles to unroll. `pdr` needs none. */
+  depth?: number;
+  /** The rules to check, or else all but `except`. */
+  only?: readonly string[];
+  except?: readonly string[];
+  mutation?: Mutation;
+  timeoutSeconds: number;
+}
 
 const QUICK_SECONDS = 300;
 const DEEP_SECONDS = 900;

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { firmwareElf } from '../../host/arm/build.js';
+import { firmwareElf } from '../../host/deploy/arm/build.js';
 import { BOARDS } from '../../hw-design/interface/boards.js';
 import { compareFcLoops } from './inner-loop.js';
 

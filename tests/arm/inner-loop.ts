@@ -2,9 +2,9 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { firmwareElf } from '../../host/arm/build.js';
-import { coreOf } from '../../host/arm/cores.js';
-import { runTool } from '../../host/tool.js';
+import { runTool } from '../../host/base/run-tool.js';
+import { firmwareElf } from '../../host/deploy/arm/build.js';
+import { coreOf } from '../../host/deploy/arm/cores.js';
 import type { Board } from '../../hw-design/interface/boards.js';
 
 export interface Loop {

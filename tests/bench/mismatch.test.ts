@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { findMismatch } from '../../host/bench/mismatch.js';
 import type { Port } from '../../host/graph/graph.js';
+import { findMismatch } from '../../host/tools/bench/mismatch.js';
 
 const PORTS = ['boxes', 'scores'].map((name, tensor): Port => ({
   name,

@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
-import { benchInputs } from '../../host/bench/inputs.js';
-import { BENCH_NETWORKS, benchNetwork } from '../../host/bench/networks/index.js';
+import { BENCH_NETWORKS, benchNetwork } from '../../host/frontend/benchmarks/index.js';
+import { benchInputs } from '../../host/frontend/benchmarks/inputs.js';
 import { checkGraph } from '../../host/graph/check.js';
+import { runReference, traceReference } from '../../host/graph/reference/interpreter.js';
 import { macCount } from '../../host/graph/shape.js';
 import { withSteps } from '../../host/graph/steps.js';
-import { runReference, traceReference } from '../../host/reference/interpreter.js';
 
 /** Published counts in GMAC, as strings so that each keeps its number of digits. */
 const PUBLISHED_GMAC: Record<string, string> = {

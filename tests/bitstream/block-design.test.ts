@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { rtlSources } from '../../host/engine/rtl.js';
+import { rtlSources } from '../../host/deploy/rtl-sources.js';
 import { REGISTER_WINDOW_BYTES } from '../../hw-design/interface/registers.js';
 import { scratchFolder } from '../support/scratch.js';
 import { busNames, readBoardTop } from './netlist.js';

@@ -1,8 +1,8 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { relative } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { rtlParameters, rtlSources } from '../../host/engine/rtl.js';
-import { packagePath } from '../../host/package-root.js';
+import { packagePath } from '../../host/base/package-root.js';
+import { rtlParameters, rtlSources } from '../../host/deploy/rtl-sources.js';
 import { scratchFolder } from '../support/scratch.js';
 import { busNames, readBoardTop, type Bits } from './netlist.js';
 import { testProject } from './projects.js';

@@ -1,8 +1,8 @@
 import { appendFileSync, cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { packagePath } from '../../host/base/package-root.js';
 import { BOARDS } from '../../host/index.js';
-import { packagePath } from '../../host/package-root.js';
 import { scratchFolder } from '../support/scratch.js';
 import { testProject } from './projects.js';
 import { runTcl, type TclOptions } from './stand-ins.js';

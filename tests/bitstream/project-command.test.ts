@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { firmwareElf } from '../../host/arm/build.js';
+import { firmwareElf } from '../../host/deploy/arm/build.js';
 import { BOARDS, prepareCard, writeProject } from '../../host/index.js';
 import { examplePath, zynapseJson } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';

@@ -1,5 +1,5 @@
+import { writeProjectFolder } from '../../host/deploy/project/folder.js';
 import { BOARDS, ENGINES, type Engine, type Platform } from '../../host/index.js';
-import { writeProjectFolder } from '../../host/project/folder.js';
 import type { Scratch } from '../support/scratch.js';
 import { runTcl, type TclOptions, type TclRun } from './stand-ins.js';
 import { elfFile } from './vendor-files.js';

@@ -1,9 +1,9 @@
 /** Runs a project's Tcl under tclsh, against the stand-ins of stand-ins.tcl. */
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync, rmSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { packagePath } from '../../host/base/package-root.js';
 import type { Board } from '../../host/index.js';
-import { packagePath } from '../../host/package-root.js';
 import { vendorFiles } from './vendor-files.js';
 
 export interface TclRun {

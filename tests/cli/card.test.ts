@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openConsole } from '../../host/api/console.js';
 import { prepareCard, saveCard } from '../../host/api/sdcard.js';
-import { fatImage } from '../../host/card/fat-image.js';
-import { Random } from '../../host/random.js';
+import { Random } from '../../host/base/random.js';
+import { fatImage } from '../../host/deploy/card/fat-image.js';
+import { emptyBootImage } from '../bitstream/vendor-files.js';
 import { compiled } from '../compiler/graphs.js';
 import { tool } from '../console/cards.js';
 import { graph, pkg } from '../console/desk.js';
-import { emptyBootImage } from '../bitstream/vendor-files.js';
 import { examplePath, zynapse, zynapseJson } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
 

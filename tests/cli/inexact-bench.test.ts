@@ -2,7 +2,7 @@ import { expect, it, vi } from 'vitest';
 import { runProgram } from '../../host/cli/program.js';
 import { examplePath } from '../support/cli.js';
 
-vi.mock(import('../../host/reference/interpreter.js'), async (importOriginal) => {
+vi.mock(import('../../host/graph/reference/interpreter.js'), async (importOriginal) => {
   const original = await importOriginal();
   const runReference: typeof original.runReference = (graph, inputs) => {
     const outputs = original.runReference(graph, inputs);

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { placeBlocks, type Lifetime } from '../../host/compiler/allocate.js';
-import { Random } from '../../host/random.js';
+import { placeBlocks, type BlockLife } from '../../host/backend/program/arena.js';
+import { Random } from '../../host/base/random.js';
 
 test('a chain of equal tensors needs room for two', () => {
   const lives = Array.from({ length: 10 }, (_, step) => ({
@@ -14,7 +14,7 @@ test('a chain of equal tensors needs room for two', () => {
 test('blocks that live at the same time share no cache line', () => {
   for (let seed = 0; seed < 50; seed++) {
     const random = new Random(seed);
-    const lives = Array.from({ length: 25 }, (): Lifetime => {
+    const lives = Array.from({ length: 25 }, (): BlockLife => {
       const first = random.integer(0, 20);
       return { block: { bytes: random.integer(1, 500) }, first, last: first + random.integer(0, 5) };
     });

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
+import { Random } from '../../host/base/random.js';
 import type { Graph } from '../../host/graph/graph.js';
 import { pixelsToInput } from '../../host/graph/ports.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { openTarget } from '../../host/harness/target.js';
 import type { Package } from '../../host/package/index.js';
-import { Random } from '../../host/random.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import { alternating, compiled, GraphBuilder, platformOf, randomInputs, smallClassifier } from './graphs.js';
 
 /** Several inputs, so that anything left over from the previous inference shows. */

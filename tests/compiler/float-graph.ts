@@ -1,9 +1,9 @@
 /** A graph that puts the values on which processors tend to differ through every float kernel. */
-import { FORMULA_FUNCTIONS, REDUCTIONS } from '../../hw-design/interface/package.js';
+import { Random } from '../../host/base/random.js';
 import type { FormulaFunction } from '../../host/graph/formula.js';
 import type { Graph, Node, Reduction, Tensor } from '../../host/graph/graph.js';
 import { OUTSIDE, stridedOffsets } from '../../host/graph/offsets.js';
-import { Random } from '../../host/random.js';
+import { FORMULA_FUNCTIONS, REDUCTIONS } from '../../hw-design/interface/package.js';
 
 const AWKWARD = [
   0,

@@ -1,9 +1,9 @@
 /** The firmware's float kernels give the reference's bytes, whatever the values. */
 import { expect, test } from 'vitest';
+import { Random } from '../../host/base/random.js';
 import { floatsOf } from '../../host/graph/float-bytes.js';
-import { Random } from '../../host/random.js';
-import { erf, exp, log, power, tanh } from '../../host/reference/float/series.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { erf, exp, log, power, tanh } from '../../host/graph/reference/float/series.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { runOnTarget } from '../support/on-target.js';
 import { AWKWARD_INPUTS, awkwardFloatGraph } from './float-graph.js';
 

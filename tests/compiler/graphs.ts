@@ -1,13 +1,13 @@
 /** Small seeded graphs for the tests of the back end, the package and the harness. */
-import { BOARDS } from '../../hw-design/interface/boards.js';
-import { ENGINES } from '../../hw-design/interface/engines.js';
-import type { Platform } from '../../hw-design/interface/platform.js';
-import { compileGraph } from '../../host/compiler/compile.js';
+import { compileGraph } from '../../host/backend/engine/compile.js';
+import { Random } from '../../host/base/random.js';
 import type { Graph, Node, Port, Quantisation, Tensor, TensorId, Weighted } from '../../host/graph/graph.js';
 import { addRescales, toRescale } from '../../host/graph/rescale.js';
 import { elementCount } from '../../host/graph/shape.js';
 import { readPackage, type FcPlacement, type Package } from '../../host/package/index.js';
-import { Random } from '../../host/random.js';
+import { BOARDS } from '../../hw-design/interface/boards.js';
+import { ENGINES } from '../../hw-design/interface/engines.js';
+import type { Platform } from '../../hw-design/interface/platform.js';
 
 const FULL_CLAMP = { min: -128, max: 127 };
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { compileGraph } from '../../host/compiler/compile.js';
-import { placeNodes } from '../../host/compiler/place.js';
-import { splitIntoStages } from '../../host/compiler/split.js';
+import { compileGraph } from '../../host/backend/engine/compile.js';
+import { placeNodes } from '../../host/backend/engine/place.js';
+import { splitIntoPhases } from '../../host/backend/program/phases.js';
 import type { Graph } from '../../host/graph/graph.js';
 import type { FcPlacement } from '../../host/package/index.js';
 import { compiled, GraphBuilder, platformOf, smallClassifier } from './graphs.js';
@@ -40,7 +40,7 @@ test("work on the CPU in one branch does not cut another branch's chain", () => 
   const trunk = builder.conv(builder.input([1, 4, 4, 3]), 16);
   const firstHead = builder.softmax(trunk);
   const graph = builder.finish(firstHead, builder.softmax(builder.conv(trunk, 4)));
-  expect(splitIntoStages(graph, placeNodes(graph, platformOf(), 'ps'))).toEqual([
+  expect(splitIntoPhases(graph, placeNodes(graph, platformOf(), 'ps'))).toEqual([
     { where: 'fabric', nodes: [0, 2] },
     { where: 'cpu', nodes: [1, 3] },
   ]);

@@ -1,8 +1,8 @@
 /** The build for the ARM cores replaces WASM's swizzle, so the kernels that use it have to be run there too. */
 import { expect, test } from 'vitest';
-import { compileGraph } from '../../host/compiler/compile.js';
+import { compileGraph } from '../../host/backend/engine/compile.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { openTarget } from '../../host/harness/target.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import { platformOf } from '../compiler/graphs.js';
 import { everyCpuForm, sparseInputs } from './graphs.js';
 

@@ -1,6 +1,9 @@
 import { existsSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { hasFilters, isPowerOfTwo, rescalesByShifts } from '../../host/compiler/compress/encodings.js';
+import { Random } from '../../host/base/random.js';
+import { hasFilters, isPowerOfTwo, rescalesByShifts } from '../../host/frontend/compress/encodings.js';
+import type { Graph } from '../../host/graph/graph.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import {
   benchmark,
   compileModel,
@@ -9,11 +12,8 @@ import {
   type CompressionReport,
   type Package,
 } from '../../host/index.js';
-import type { Graph } from '../../host/graph/graph.js';
 import { encodeNpy } from '../../host/io/npy.js';
 import { packageGraph } from '../../host/package/index.js';
-import { Random } from '../../host/random.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import { compiled, GraphBuilder } from '../compiler/graphs.js';
 import { singleFc } from '../fabric/random-graph.js';
 import { examplePath } from '../support/cli.js';

@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { STEP_KINDS } from '../../hw-design/interface/package.js';
-import { compileGraph } from '../../host/compiler/compile.js';
+import { compileGraph } from '../../host/backend/engine/compile.js';
 import type { FcNode, Graph } from '../../host/graph/graph.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { openTarget } from '../../host/harness/target.js';
 import { packageGraph, readPackage } from '../../host/package/index.js';
 import { decodeRecord, encodeRecord, type RecordValue } from '../../host/package/records.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { STEP_KINDS } from '../../hw-design/interface/package.js';
 import { GraphBuilder, platformOf } from '../compiler/graphs.js';
 import { resealed } from '../package/edits.js';
 import { givePackedWeights, oneFcLayer, sparseInputs } from './graphs.js';

@@ -1,5 +1,5 @@
+import { Random } from '../../host/base/random.js';
 import type { Graph, PackedBits, Weighted } from '../../host/graph/graph.js';
-import { Random } from '../../host/random.js';
 import { GraphBuilder } from '../compiler/graphs.js';
 
 /** Gives a layer 2^bits values, none of them zero, on top of its zero points. */

@@ -1,23 +1,23 @@
 import { describe, expect, test } from 'vitest';
-import { Encoder } from '../../host/compiler/compress/encode.js';
+import { Random } from '../../host/base/random.js';
+import { compressGraph } from '../../host/frontend/compress/compress.js';
+import { Encoder } from '../../host/frontend/compress/encode.js';
 import {
   hasFilters,
   isPackable,
   isPowerOfTwo,
   MAGNITUDES,
   type FilterNode,
-} from '../../host/compiler/compress/encodings.js';
-import { Levels } from '../../host/compiler/compress/filters.js';
-import { dot, rowProducts, transpose, zeros, type Matrix } from '../../host/compiler/compress/matrix.js';
-import { matchesPattern } from '../../host/compiler/compress/options.js';
-import { runSamples } from '../../host/compiler/compress/run-samples.js';
-import { leadingFactors } from '../../host/compiler/compress/svd.js';
-import { compressGraph } from '../../host/compiler/compress/compress.js';
-import { importModel } from '../../host/compiler/front-end.js';
+} from '../../host/frontend/compress/encodings.js';
+import { Levels } from '../../host/frontend/compress/filters.js';
+import { dot, rowProducts, transpose, zeros, type Matrix } from '../../host/frontend/compress/matrix.js';
+import { matchesPattern } from '../../host/frontend/compress/options.js';
+import { runSamples } from '../../host/frontend/compress/run-samples.js';
+import { leadingFactors } from '../../host/frontend/compress/svd.js';
+import { importModel } from '../../host/frontend/front-end.js';
 import type { Graph } from '../../host/graph/graph.js';
 import { outputToFloat } from '../../host/graph/ports.js';
-import { Random } from '../../host/random.js';
-import { runReference, traceReference } from '../../host/reference/interpreter.js';
+import { runReference, traceReference } from '../../host/graph/reference/interpreter.js';
 import { GraphBuilder, randomInputs } from '../compiler/graphs.js';
 import { randomGraph } from '../fabric/random-graph.js';
 import { onnxFile } from '../import/onnx-file.js';

@@ -1,13 +1,13 @@
 /** Models that were trained to few values. */
 import { describe, expect, test } from 'vitest';
-import { compileModel, evaluateModel, type ModelOptions, type Package } from '../../host/index.js';
-import { benchNetwork } from '../../host/bench/networks/index.js';
-import { exactBits, isPackable } from '../../host/compiler/compress/encodings.js';
-import { realFilters } from '../../host/compiler/compress/filters.js';
+import { Random } from '../../host/base/random.js';
+import { benchNetwork } from '../../host/frontend/benchmarks/index.js';
+import { exactBits, isPackable } from '../../host/frontend/compress/encodings.js';
+import { realFilters } from '../../host/frontend/compress/filters.js';
 import type { ConvNode } from '../../host/graph/graph.js';
+import { compileModel, evaluateModel, type ModelOptions, type Package } from '../../host/index.js';
 import { encodeNpy } from '../../host/io/npy.js';
 import { packageGraph } from '../../host/package/index.js';
-import { Random } from '../../host/random.js';
 import { onnxFile, type OnnxSpec } from '../import/onnx-file.js';
 import { examplePath } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';

@@ -1,12 +1,12 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { Random } from '../../host/base/random.js';
 import { encodeFrame } from '../../host/harness/console/client.js';
 import { ConsoleTarget } from '../../host/harness/console/console-target.js';
-import { describeUploadTime } from '../../host/harness/console/remote-model.js';
 import type { Link } from '../../host/harness/console/link.js';
+import { describeUploadTime } from '../../host/harness/console/remote-model.js';
 import { simulatedLink } from '../../host/harness/console/simulated-console.js';
 import { openTarget } from '../../host/harness/target.js';
 import { decodeRecord } from '../../host/package/records.js';
-import { Random } from '../../host/random.js';
 import { compiled, platformOf } from '../compiler/graphs.js';
 import { scratchFolder } from '../support/scratch.js';
 import { CardImage, FAT16 } from './cards.js';

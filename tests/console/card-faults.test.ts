@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { cardFrom } from '../../host/card/medium.js';
+import { Random } from '../../host/base/random.js';
+import { cardFrom } from '../../host/harness/board/card-medium.js';
 import { SdCard, type CardKind, type CardMedium } from '../../host/harness/board/sd-card.js';
 import type { ReadFault } from '../../host/harness/board/sdhci.js';
 import { decodeRecord, encodeRecord } from '../../host/package/records.js';
-import { Random } from '../../host/random.js';
 import { compiled, platformOf } from '../compiler/graphs.js';
 import { resealed } from '../package/edits.js';
 import { scratchFolder } from '../support/scratch.js';

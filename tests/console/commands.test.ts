@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { bytesOfValues } from '../../host/harness/ports.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import { compiled, randomInputs, smallClassifier } from '../compiler/graphs.js';
 import { scratchFolder } from '../support/scratch.js';
 import { CardImage, FAT16 } from './cards.js';

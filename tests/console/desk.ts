@@ -1,11 +1,11 @@
 /** A small model, and a simulated board with somebody at its console. */
-import { cardFrom } from '../../host/card/medium.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import type { SimulatedBoard } from '../../host/harness/board/board.js';
+import { cardFrom } from '../../host/harness/board/card-medium.js';
 import { SdCard, type CardKind, type CardMedium } from '../../host/harness/board/sd-card.js';
 import { SimulatedConsole } from '../../host/harness/console/simulated-console.js';
 import { bytesOfValues } from '../../host/harness/ports.js';
 import type { Package } from '../../host/package/index.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import type { Platform } from '../../hw-design/interface/platform.js';
 import { alternating, compiled, randomInputs } from '../compiler/graphs.js';
 import { benchFor, type FaultyFabric } from '../harness/bench.js';

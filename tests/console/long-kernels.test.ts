@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { fatImage } from '../../host/card/fat-image.js';
+import { fatImage } from '../../host/deploy/card/fat-image.js';
 import type { Graph, Node, Tensor } from '../../host/graph/graph.js';
 import { stridedOffsets } from '../../host/graph/offsets.js';
 import type { SimulatedBoard } from '../../host/harness/board/board.js';

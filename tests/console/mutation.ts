@@ -2,9 +2,9 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
+import { Random } from '../../host/base/random.js';
 import { mediumOf, SdCard } from '../../host/harness/board/sd-card.js';
 import { decodeRecord } from '../../host/package/records.js';
-import { Random } from '../../host/random.js';
 import type { Scratch } from '../support/scratch.js';
 import { CardImage, FAT16, FAT32, MIB } from './cards.js';
 import { Desk, NET_FILES, outputs, pkg, steeringCharacters, VERIFIED, type Reply } from './desk.js';

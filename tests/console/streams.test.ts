@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { fatImage } from '../../host/card/fat-image.js';
+import { Random } from '../../host/base/random.js';
+import { fatImage } from '../../host/deploy/card/fat-image.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { withSteps } from '../../host/graph/steps.js';
 import { mediumOf } from '../../host/harness/board/sd-card.js';
 import { bytesOfValues } from '../../host/harness/ports.js';
-import { Random } from '../../host/random.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import { compiled } from '../compiler/graphs.js';
 import { RandomLstm } from '../fabric/random-lstm.js';
 import { Desk, pkg } from './desk.js';

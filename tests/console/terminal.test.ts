@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { Random } from '../../host/random.js';
+import { Random } from '../../host/base/random.js';
 import { compiled, GraphBuilder } from '../compiler/graphs.js';
 import { scratchFolder } from '../support/scratch.js';
 import { CardImage, FAT16 } from './cards.js';

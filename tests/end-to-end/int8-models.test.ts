@@ -1,5 +1,5 @@
 import { describe, expect } from 'vitest';
-import { importModel } from '../../host/compiler/front-end.js';
+import { importModel } from '../../host/frontend/front-end.js';
 import type { Graph } from '../../host/graph/graph.js';
 import { withoutFinalSoftmax } from '../../host/graph/logits.js';
 import { openTarget, type TargetInput } from '../../host/harness/target.js';

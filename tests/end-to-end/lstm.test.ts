@@ -1,14 +1,14 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { compileModel, savePackage } from '../../host/api/compile.js';
 import { evaluateModel } from '../../host/api/evaluate.js';
-import type { ExecutionOptions } from '../../host/api/options.js';
 import { runModel } from '../../host/api/run.js';
+import { packagePath } from '../../host/base/package-root.js';
+import type { ExecutionOptions } from '../../host/compiler/options.js';
 import { imageShape, outputToFloat, pixelsToInput } from '../../host/graph/ports.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { readImage } from '../../host/io/image.js';
 import { encodeNpy } from '../../host/io/npy.js';
-import { packagePath } from '../../host/package-root.js';
 import { packageGraph } from '../../host/package/index.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import { importTorchCase, storedInputs, TORCH_RESULTS, torchPath } from '../import/torch-lstm.js';
 import { examplePath } from '../support/cli.js';
 import { runOnTarget } from '../support/on-target.js';

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { benchInputs } from '../../host/bench/inputs.js';
-import { compileGraph } from '../../host/compiler/compile.js';
+import { compileGraph } from '../../host/backend/engine/compile.js';
+import { benchInputs } from '../../host/frontend/benchmarks/inputs.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { SimulatedBoard } from '../../host/harness/board/board.js';
 import { memoryFor } from '../../host/harness/board/memory.js';
 import { createModelFabric } from '../../host/harness/fabric/model/index.js';
@@ -8,7 +9,6 @@ import { Firmware } from '../../host/harness/firmware.js';
 import { openTarget } from '../../host/harness/target.js';
 import { benchmark, runModel } from '../../host/index.js';
 import { readPackage } from '../../host/package/index.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import { sharedExpected, sharedPath, sharedTest } from '../support/shared.js';
 import { platformOf } from './platforms.js';
 import { randomGraph } from './random-graph.js';

@@ -1,8 +1,8 @@
 /** Cycles are deterministic, so these guard against any slowdown. Lower a figure when a change earns it. */
 import { expect, it } from 'vitest';
-import { OPTIMISATIONS } from '../../host/compiler/fabric/optimisations.js';
-import { cyclesIn } from '../../host/engine/profile.js';
+import { cyclesIn } from '../../host/backend/engine/timing/profile.js';
 import { benchmark } from '../../host/index.js';
+import { OPTIMISATIONS } from '../../host/package/optimisations.js';
 import { sharedPath, sharedTest } from '../support/shared.js';
 
 /** A package that grows by a few bytes moves its weights relative to the bursts. */

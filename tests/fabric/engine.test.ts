@@ -1,9 +1,9 @@
 /** The engine at its registers, with chains written by hand. The model has to behave as the RTL does. */
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
-import { encodeChain } from '../../host/engine/chain.js';
+import { Random } from '../../host/base/random.js';
 import { createModelFabric } from '../../host/harness/fabric/model/index.js';
 import { createRtlFabric } from '../../host/harness/fabric/rtl/index.js';
-import { Random } from '../../host/random.js';
+import { encodeChain } from '../../host/package/fabric/chain.js';
 import { ERROR_CAUSES, REGISTERS } from '../../hw-design/interface/registers.js';
 import { platformOf } from './platforms.js';
 

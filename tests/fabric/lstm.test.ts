@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { compileGraph } from '../../host/compiler/compile.js';
+import { compileGraph } from '../../host/backend/engine/compile.js';
+import { Random } from '../../host/base/random.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { openTarget } from '../../host/harness/target.js';
 import { packageGraph } from '../../host/package/index.js';
-import { Random } from '../../host/random.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import { platformOf } from './platforms.js';
 import { RandomLstm, randomLstmGraph } from './random-lstm.js';
 import { expectExact, firstDifference, runOnFabric, seeds } from './run.js';

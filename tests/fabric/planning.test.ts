@@ -1,12 +1,13 @@
 import { describe, expect, it } from 'vitest';
-import { axis } from '../../host/compiler/fabric/layer.js';
-import { addTables } from '../../host/compiler/fabric/lower/tables.js';
-import { fabricRefusal } from '../../host/compiler/fabric/rules.js';
-import { length, range, wordsTouched } from '../../host/compiler/fabric/schedule/box.js';
-import { rasterLead } from '../../host/compiler/fabric/schedule/overlap.js';
+import { axis } from '../../host/backend/engine/layer.js';
+import { addTables } from '../../host/backend/engine/lower/tables.js';
+import { fabricRefusal } from '../../host/backend/engine/rules.js';
+import { wordsTouched } from '../../host/backend/engine/schedule/box.js';
+import { rasterLead } from '../../host/backend/engine/schedule/overlap.js';
+import { Random } from '../../host/base/random.js';
+import { length, range } from '../../host/base/range.js';
+import { addValues } from '../../host/graph/reference/add.js';
 import { addRescales } from '../../host/graph/rescale.js';
-import { Random } from '../../host/random.js';
-import { addValues } from '../../host/reference/add.js';
 import { TABLE_FRACTION_BITS } from '../../hw-design/interface/engines.js';
 import { platformOf } from './platforms.js';
 

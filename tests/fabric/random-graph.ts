@@ -1,7 +1,7 @@
 /** Seeded graphs of odd shapes, with zero points, weights of -128 and results that saturate. */
+import { Random } from '../../host/base/random.js';
 import { addRescales, toRescale } from '../../host/graph/rescale.js';
 import { elementCount } from '../../host/graph/shape.js';
-import { Random } from '../../host/random.js';
 
 const NO_PADDING = { top: 0, left: 0, bottom: 0, right: 0 };
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { OPTIMISATIONS } from '../../host/compiler/fabric/optimisations.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { packageGraph } from '../../host/package/index.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { OPTIMISATIONS } from '../../host/package/optimisations.js';
 import { platformOf } from './platforms.js';
 import { crowdedGraph, randomGraph } from './random-graph.js';
 import { expectExact, firstDifference, runOnFabric, seeds } from './run.js';

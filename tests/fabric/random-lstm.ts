@@ -1,8 +1,8 @@
 /** Seeded LSTMs of odd sizes, with gates and cells that saturate, alone or among other layers. */
+import { Random } from '../../host/base/random.js';
 import { cellByteQuantisation } from '../../host/graph/lstm.js';
 import { toRescale } from '../../host/graph/rescale.js';
 import { elementCount } from '../../host/graph/shape.js';
-import { Random } from '../../host/random.js';
 import { LARGEST_CELL } from '../../hw-design/interface/gates.js';
 import { RandomGraph } from './random-graph.js';
 

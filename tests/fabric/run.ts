@@ -1,8 +1,8 @@
 import { expect } from 'vitest';
-import { compileGraph } from '../../host/compiler/compile.js';
+import { compileGraph } from '../../host/backend/engine/compile.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { openTarget } from '../../host/harness/target.js';
 import { readPackage } from '../../host/package/index.js';
-import { runReference } from '../../host/reference/interpreter.js';
 
 /** `npm run test:long` raises this. */
 const ROUNDS = Number(process.env.ZYNAPSE_TEST_ROUNDS ?? 1);

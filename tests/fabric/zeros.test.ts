@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { Random } from '../../host/base/random.js';
 import { packageGraph } from '../../host/package/index.js';
-import { Random } from '../../host/random.js';
 import { platformOf } from './platforms.js';
 import { singleFc } from './random-graph.js';
 import { expectExact, seeds } from './run.js';

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { describeCheck, mutationCheck, quickChecks } from '../../hw-design/formal/checks.js';
 import { PROOFS } from '../../hw-design/formal/proofs.js';
-import { solve } from '../../hw-design/formal/solve.js';
+import { solve } from '../../scripts/check/solve-proofs.js';
 
 describe.each(PROOFS)('$module', (proof) => {
   for (const check of quickChecks(proof)) {

@@ -1,12 +1,12 @@
 /** A model that is cut to fewer steps, and run in pieces with its state carried, against the whole. */
 import { expect, test } from 'vitest';
-import { importModel } from '../../host/compiler/front-end.js';
+import { importModel } from '../../host/frontend/front-end.js';
 import type { Graph } from '../../host/graph/graph.js';
+import { runReference, type CarriedStates } from '../../host/graph/reference/interpreter.js';
 import { inputStepAxis, withSteps } from '../../host/graph/steps.js';
-import { runReference, type CarriedStates } from '../../host/reference/interpreter.js';
 import { onnxFile } from '../import/onnx-file.js';
-import { joinPieces, piecesOf } from './pieces.js';
 import { importTorchCase, storedInputs } from '../import/torch-lstm.js';
+import { joinPieces, piecesOf } from './pieces.js';
 
 const WHOLE = 6;
 const STREAMING = [

@@ -1,14 +1,14 @@
 /** The firmware against the RTL, with a memory that fails. */
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { WORD_BYTES } from '../../hw-design/interface/engines.js';
-import { REGISTERS } from '../../hw-design/interface/registers.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { SimulatedBoard } from '../../host/harness/board/board.js';
 import { memoryFor } from '../../host/harness/board/memory.js';
 import { NO_BUS_FAULT, type BusFault } from '../../host/harness/fabric/rtl/bus-fault.js';
 import { createRtlFabric, type RtlFabric } from '../../host/harness/fabric/rtl/index.js';
 import { Firmware } from '../../host/harness/firmware.js';
 import { bytesOf, decodeRecord } from '../../host/package/records.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { WORD_BYTES } from '../../hw-design/interface/engines.js';
+import { REGISTERS } from '../../hw-design/interface/registers.js';
 import { compiled, GraphBuilder, randomInputs } from '../compiler/graphs.js';
 
 // Two chains, so that a message has more than one layer to choose from.

@@ -2,12 +2,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
+import { packagePath } from '../../host/base/package-root.js';
+import { Random } from '../../host/base/random.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import type { SimulatedBoard } from '../../host/harness/board/board.js';
 import { mediumOf } from '../../host/harness/board/sd-card.js';
 import { Firmware } from '../../host/harness/firmware.js';
-import { packagePath } from '../../host/package-root.js';
-import { Random } from '../../host/random.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import { compiled, GraphBuilder } from '../compiler/graphs.js';
 import { Desk, NET_FILES, pkg as netPackage } from '../console/desk.js';
 import { RandomLstm } from '../fabric/random-lstm.js';

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
-import { ZynapseError } from '../../host/errors.js';
+import { ZynapseError } from '../../host/base/errors.js';
+import { Random } from '../../host/base/random.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { CachedMemory, WASM_PAGE_BYTES } from '../../host/harness/board/memory.js';
 import { Firmware } from '../../host/harness/firmware.js';
-import { Random } from '../../host/random.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import { alternating, compiled, GraphBuilder, randomInputs } from '../compiler/graphs.js';
 import { benchFor, packageStart } from './bench.js';
 

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { sizeOfType } from '../../hw-design/interface/package.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import type { SimulatedBoard } from '../../host/harness/board/board.js';
 import { Firmware } from '../../host/harness/firmware.js';
 import { decodeRecord, encodeRecord } from '../../host/package/records.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { sizeOfType } from '../../hw-design/interface/package.js';
 import { alternating, compiled, platformOf, randomInputs } from '../compiler/graphs.js';
 import { resealed } from '../package/edits.js';
 import { benchFor, type FaultyFabric } from './bench.js';

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { HEADER_BYTES } from '../../hw-design/interface/package.js';
-import { ZynapseError } from '../../host/errors.js';
+import { ZynapseError } from '../../host/base/errors.js';
+import { Random } from '../../host/base/random.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { Firmware } from '../../host/harness/firmware.js';
-import { Random } from '../../host/random.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { HEADER_BYTES } from '../../hw-design/interface/package.js';
 import { alternating, compiled, platformOf, randomInputs, smallClassifier } from '../compiler/graphs.js';
 import { resealed, withBitFlipped } from '../package/edits.js';
 import { benchFor } from './bench.js';

@@ -1,13 +1,13 @@
 /** Many inferences at the console of one board, between loads, unloads and faults, under a restless cache. */
 import assert from 'node:assert/strict';
 import { crc32 } from 'node:zlib';
-import { fatImage } from '../../host/card/fat-image.js';
+import { Random } from '../../host/base/random.js';
+import { fatImage } from '../../host/deploy/card/fat-image.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { mediumOf, SdCard } from '../../host/harness/board/sd-card.js';
 import type { ReadFault } from '../../host/harness/board/sdhci.js';
 import { bytesOfValues } from '../../host/harness/ports.js';
 import type { Package } from '../../host/package/index.js';
-import { Random } from '../../host/random.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import { alternating, compiled, randomInputs, smallClassifier } from '../compiler/graphs.js';
 import { Desk, type Reply } from '../console/desk.js';
 

@@ -9,12 +9,12 @@ import {
   type ModelProto,
   type TensorProto,
 } from 'onnx-buf';
-import type { Network } from '../../host/compiler/import/network.js';
-import { ONNX_RULES } from '../../host/compiler/import/onnx/rules/index.js';
-import { decodeTensor } from '../../host/compiler/import/onnx/tensor.js';
-import { readNetwork } from '../../host/compiler/import/read-network.js';
-import { simplify } from '../../host/compiler/simplify/simplify.js';
-import { ZynapseError } from '../../host/errors.js';
+import { ZynapseError } from '../../host/base/errors.js';
+import { ONNX_RULES } from '../../host/frontend/import/onnx/rules/index.js';
+import { decodeTensor } from '../../host/frontend/import/onnx/tensor.js';
+import { readNetwork } from '../../host/frontend/import/read-network.js';
+import type { Network } from '../../host/frontend/network/network.js';
+import { simplify } from '../../host/frontend/simplify/simplify.js';
 import { runAsFile } from './float-run.js';
 
 export const TEST_DATA = '/usr/share/libonnx-testdata/data';

@@ -1,9 +1,9 @@
 import { describe, expect } from 'vitest';
-import { choosePreprocessing } from '../../host/compiler/import/preprocessing.js';
-import { readNetwork } from '../../host/compiler/import/read-network.js';
-import { runFloat } from '../../host/compiler/quantise/float-interpreter.js';
-import { sampleSource } from '../../host/compiler/quantise/samples.js';
-import { simplify } from '../../host/compiler/simplify/simplify.js';
+import { choosePreprocessing } from '../../host/frontend/import/preprocessing.js';
+import { readNetwork } from '../../host/frontend/import/read-network.js';
+import { runFloat } from '../../host/frontend/quantise/float-interpreter.js';
+import { sampleSource } from '../../host/frontend/quantise/samples.js';
+import { simplify } from '../../host/frontend/simplify/simplify.js';
 import { expectedName, PUBLISHED } from '../support/published.js';
 import { sharedData, sharedExpected, sharedModel, sharedTest } from '../support/shared.js';
 import { largestDifference } from './float-run.js';

@@ -1,7 +1,7 @@
-import type { Network } from '../../host/compiler/import/network.js';
-import { byteOffset } from '../../host/compiler/import/values/constant.js';
-import { runFloat } from '../../host/compiler/quantise/float-interpreter.js';
-import { sampleSource } from '../../host/compiler/quantise/samples.js';
+import { byteOffset } from '../../host/frontend/import/values/constant.js';
+import type { Network } from '../../host/frontend/network/network.js';
+import { runFloat } from '../../host/frontend/quantise/float-interpreter.js';
+import { sampleSource } from '../../host/frontend/quantise/samples.js';
 import { quantise } from '../../host/graph/quantisation.js';
 import { mapShape } from '../../host/graph/shape.js';
 import { transposed } from '../../host/graph/transpose.js';

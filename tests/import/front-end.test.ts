@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
-import { importModel, type ImportOptions } from '../../host/compiler/front-end.js';
+import { importModel, type ImportOptions } from '../../host/frontend/front-end.js';
 import { pixelTables } from '../../host/graph/ports.js';
 import { onnxFile } from './onnx-file.js';
 import { tfliteFile } from './tflite-file.js';

@@ -1,9 +1,9 @@
-import type { Network } from '../../host/compiler/import/network.js';
-import { quantiseNetwork } from '../../host/compiler/quantise/quantise.js';
-import { simplify } from '../../host/compiler/simplify/simplify.js';
+import type { Network } from '../../host/frontend/network/network.js';
+import { quantiseNetwork } from '../../host/frontend/quantise/quantise.js';
+import { simplify } from '../../host/frontend/simplify/simplify.js';
 import { checkGraph } from '../../host/graph/check.js';
 import { outputToRaw, tensorToInput } from '../../host/graph/ports.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { largestDifference } from './float-run.js';
 
 export interface LayerError {

@@ -1,6 +1,6 @@
 /** Writes ONNX files around one LSTM node. */
+import { Random } from '../../host/base/random.js';
 import { elementCount } from '../../host/graph/shape.js';
-import { Random } from '../../host/random.js';
 import type { OnnxSpec } from './onnx-file.js';
 
 export const [FEATURES, UNITS] = [3, 4];

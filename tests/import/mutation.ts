@@ -1,10 +1,11 @@
 /** Seeded damage to model files. Whatever it is, the compiler has to give a package or a ZynapseError. */
-import { choosePlatform } from '../../host/api/platform.js';
-import { compileGraph } from '../../host/compiler/compile.js';
-import { importModel, type ImportOptions, type ModelFile } from '../../host/compiler/front-end.js';
-import { ZynapseError } from '../../host/errors.js';
+import { compileGraph } from '../../host/backend/engine/compile.js';
+import { ZynapseError } from '../../host/base/errors.js';
+import { Random } from '../../host/base/random.js';
+import { choosePlatform } from '../../host/compiler/platform.js';
+import { importModel, type ImportOptions } from '../../host/frontend/front-end.js';
 import { elementCount } from '../../host/graph/shape.js';
-import { Random } from '../../host/random.js';
+import type { ModelFile } from '../../host/io/model-file.js';
 import { onnxFile } from './onnx-file.js';
 import { FLOAT_PATTERNS, QUANTISED_PATTERNS } from './onnx-patterns.js';
 import { TFLITE_CASES } from './tflite-cases.js';

@@ -7,7 +7,7 @@ import {
   type AttributeProtoSchema,
   type ValueInfoProtoSchema,
 } from 'onnx-buf';
-import type { ModelFile } from '../../host/compiler/front-end.js';
+import type { ModelFile } from '../../host/io/model-file.js';
 
 type Attribute = number | number[] | string | { float: number } | { texts: string[] };
 

@@ -8,8 +8,8 @@ import {
   type NodeProto,
   type ValueInfoProto,
 } from 'onnx-buf';
-import type { ModelFile } from '../../host/compiler/front-end.js';
-import { readNetwork } from '../../host/compiler/import/read-network.js';
+import { readNetwork } from '../../host/frontend/import/read-network.js';
+import type { ModelFile } from '../../host/io/model-file.js';
 import { runOnnxruntime, type OracleTensor } from '../support/onnxruntime.js';
 import { stepsFrom, type LayerError } from './layer-error.js';
 

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { importModel } from '../../host/compiler/front-end.js';
-import { readNetwork } from '../../host/compiler/import/read-network.js';
-import { simplify } from '../../host/compiler/simplify/simplify.js';
+import { importModel } from '../../host/frontend/front-end.js';
+import { readNetwork } from '../../host/frontend/import/read-network.js';
+import { simplify } from '../../host/frontend/simplify/simplify.js';
 import { outputToFloat } from '../../host/graph/ports.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { runOnnxruntime } from '../support/onnxruntime.js';
 import { largestDifference, runAsFile } from './float-run.js';
 import { FEATURES, lstmWeights, randomValues, UNITS } from './lstm-file.js';

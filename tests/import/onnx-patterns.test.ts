@@ -1,14 +1,14 @@
 /** Each pattern goes through the whole stack, and is compared with onnxruntime. */
 import { expect, test } from 'vitest';
-import { importModel } from '../../host/compiler/front-end.js';
-import { readNetwork } from '../../host/compiler/import/read-network.js';
-import { simplify } from '../../host/compiler/simplify/simplify.js';
+import { Random } from '../../host/base/random.js';
+import { importModel } from '../../host/frontend/front-end.js';
+import { readNetwork } from '../../host/frontend/import/read-network.js';
+import { simplify } from '../../host/frontend/simplify/simplify.js';
 import type { Graph } from '../../host/graph/graph.js';
 import { outputToFloat, tensorToInput } from '../../host/graph/ports.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { elementCount } from '../../host/graph/shape.js';
 import { packageGraph } from '../../host/package/index.js';
-import { Random } from '../../host/random.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import { runOnTarget } from '../support/on-target.js';
 import { runOnnxruntime, type OracleTensor } from '../support/onnxruntime.js';
 import { largestDifference, largestMagnitude, runAsFile } from './float-run.js';

@@ -1,6 +1,6 @@
 /** The patterns that exporters write, as small ONNX models with seeded weights. */
+import { Random } from '../../host/base/random.js';
 import { elementCount } from '../../host/graph/shape.js';
-import { Random } from '../../host/random.js';
 import type { NodeSpec, OnnxSpec } from './onnx-file.js';
 
 export interface Pattern extends OnnxSpec {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { importModel } from '../../host/compiler/front-end.js';
+import { importModel } from '../../host/frontend/front-end.js';
 import { outputToFloat, tensorToInput } from '../../host/graph/ports.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { onnxFile, type OnnxSpec } from './onnx-file.js';
 
 interface Case extends OnnxSpec {

@@ -1,11 +1,11 @@
 /** The models that other people published, unedited, through the compiler, the firmware and the fabric's model. */
 import { describe, expect } from 'vitest';
+import { choosePreprocessing } from '../../host/frontend/import/preprocessing.js';
+import { readNetwork } from '../../host/frontend/import/read-network.js';
+import { sampleSource } from '../../host/frontend/quantise/samples.js';
 import { outputToFloat } from '../../host/graph/ports.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { transposed } from '../../host/graph/transpose.js';
-import { choosePreprocessing } from '../../host/compiler/import/preprocessing.js';
-import { readNetwork } from '../../host/compiler/import/read-network.js';
-import { sampleSource } from '../../host/compiler/quantise/samples.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import { bestIndex, FACE_DECODERS, intersectionOverUnion } from '../support/faces.js';
 import { runOnTarget, sameBytes } from '../support/on-target.js';
 import { expectedName, importPublished, published, PUBLISHED, storedInput } from '../support/published.js';

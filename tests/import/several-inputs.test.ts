@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test, vi } from 'vitest';
 import { runModel } from '../../host/api/run.js';
-import { readNetwork } from '../../host/compiler/import/read-network.js';
+import { readNetwork } from '../../host/frontend/import/read-network.js';
 import { encodeNpy } from '../../host/io/npy.js';
 import { onnxFile } from './onnx-file.js';
 

@@ -1,8 +1,8 @@
 /** Small TFLite models, each in float and most in int8 too. TensorFlow Lite's own results are stored beside this file. */
-import type { ModelFile } from '../../host/compiler/front-end.js';
+import { packagePath } from '../../host/base/package-root.js';
+import { Random } from '../../host/base/random.js';
 import { elementCount } from '../../host/graph/shape.js';
-import { packagePath } from '../../host/package-root.js';
-import { Random } from '../../host/random.js';
+import type { ModelFile } from '../../host/io/model-file.js';
 import { tfliteFile, type OperatorSpec, type TensorSpec } from './tflite-file.js';
 
 export const STORED_RESULTS = packagePath('tests', 'import', 'tflite-results.json');

@@ -1,9 +1,9 @@
 import { describe, expect } from 'vitest';
-import { importModel } from '../../host/compiler/front-end.js';
+import { importModel } from '../../host/frontend/front-end.js';
 import type { Graph } from '../../host/graph/graph.js';
 import { withoutFinalSoftmax } from '../../host/graph/logits.js';
 import { outputToRaw, pixelsToInput, tensorToInput } from '../../host/graph/ports.js';
-import { runNode, runReference } from '../../host/reference/interpreter.js';
+import { runNode, runReference } from '../../host/graph/reference/interpreter.js';
 import { sharedData, sharedExpected, sharedModel, sharedTest } from '../support/shared.js';
 
 function run(graph: Graph, sample: Uint8Array | Int8Array | Float32Array): number[] {

@@ -1,7 +1,7 @@
 /** Writes small TFLite files. Tensor 0 is the input, and the last tensor is the output. */
 import { Builder } from 'flatbuffers';
-import type { ModelFile } from '../../host/compiler/front-end.js';
-import * as schema from '../../host/compiler/import/tflite/schema.js';
+import * as schema from '../../host/frontend/import/tflite/schema.js';
+import type { ModelFile } from '../../host/io/model-file.js';
 
 export interface TensorSpec {
   shape: number[];

@@ -1,7 +1,7 @@
 /** Small TFLite models with LSTMs, laid out as the converter lays out Keras's. */
-import type { ModelFile } from '../../host/compiler/front-end.js';
+import { Random } from '../../host/base/random.js';
 import { elementCount } from '../../host/graph/shape.js';
-import { Random } from '../../host/random.js';
+import type { ModelFile } from '../../host/io/model-file.js';
 import type { TfliteCase } from './tflite-cases.js';
 import { tfliteFile, type OperatorSpec, type TensorSpec } from './tflite-file.js';
 

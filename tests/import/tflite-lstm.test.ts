@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { importModel } from '../../host/compiler/front-end.js';
-import { readNetwork } from '../../host/compiler/import/read-network.js';
-import { simplify } from '../../host/compiler/simplify/simplify.js';
+import { importModel } from '../../host/frontend/front-end.js';
+import { readNetwork } from '../../host/frontend/import/read-network.js';
+import { simplify } from '../../host/frontend/simplify/simplify.js';
 import { outputToRaw, tensorToInput } from '../../host/graph/ports.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { largestDifference, runAsFile } from './float-run.js';
 import { outline } from './outline.js';
 import { STORED_RESULTS } from './tflite-cases.js';

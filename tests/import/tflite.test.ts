@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest';
-import { importModel, type ModelFile } from '../../host/compiler/front-end.js';
-import * as schema from '../../host/compiler/import/tflite/schema.js';
+import { importModel } from '../../host/frontend/front-end.js';
+import * as schema from '../../host/frontend/import/tflite/schema.js';
 import { withoutFinalSoftmax } from '../../host/graph/logits.js';
 import { outputToRaw, tensorToInput } from '../../host/graph/ports.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
+import type { ModelFile } from '../../host/io/model-file.js';
 import { tfliteFile } from './tflite-file.js';
 
 const { WINDOW_OPTIONS, DEPTHWISE_OPTIONS, POOL_OPTIONS, CONCAT_OPTIONS, FC_OPTIONS } = schema;

@@ -1,10 +1,11 @@
-/** LSTM models as PyTorch exports them, from scripts/export-lstm-cases.py, with PyTorch's results. */
+/** LSTM models as PyTorch exports them, from scripts/generate/lstm-cases.py, with PyTorch's results. */
 import { readFileSync } from 'node:fs';
-import { importModel, type ModelFile } from '../../host/compiler/front-end.js';
+import { packagePath } from '../../host/base/package-root.js';
+import { Random } from '../../host/base/random.js';
+import { importModel } from '../../host/frontend/front-end.js';
 import type { Graph } from '../../host/graph/graph.js';
 import { tensorToInput } from '../../host/graph/ports.js';
-import { packagePath } from '../../host/package-root.js';
-import { Random } from '../../host/random.js';
+import type { ModelFile } from '../../host/io/model-file.js';
 
 interface Shaped {
   shape: number[];

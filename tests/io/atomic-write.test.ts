@@ -1,6 +1,6 @@
 import { lstatSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { writeFilesAtomically } from '../../host/io/atomic-write.js';
+import { writeFilesAtomically } from '../../host/base/atomic-write.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const scratch = scratchFolder();

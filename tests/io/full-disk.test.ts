@@ -1,8 +1,8 @@
-import { openSync, closeSync, readdirSync, readFileSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readFileSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { writeFilesAtomically } from '../../host/base/atomic-write.js';
+import { runTool } from '../../host/base/run-tool.js';
 import { writeAt } from '../../host/harness/anonymous-file.js';
-import { writeFilesAtomically } from '../../host/io/atomic-write.js';
-import { runTool } from '../../host/tool.js';
 import { scratchFolder } from '../support/scratch.js';
 
 // A file named "large" gets its first byte, and the rest goes to the device that is always full.

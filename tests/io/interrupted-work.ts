@@ -1,11 +1,11 @@
 /** Starts some work for leftovers.test.ts to cut short: `interrupted-work.ts build|simulate|write ARGUMENT`. */
 import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
+import { writeFilesAtomically } from '../../host/base/atomic-write.js';
+import { inBuildFolder } from '../../host/base/clean-up.js';
+import { runTool } from '../../host/base/run-tool.js';
 import { anonymousFile } from '../../host/harness/anonymous-file.js';
 import { Simulator } from '../../host/harness/fabric/rtl/simulator.js';
-import { writeFilesAtomically } from '../../host/io/atomic-write.js';
-import { inBuildFolder } from '../../host/leftovers.js';
-import { runTool } from '../../host/tool.js';
 
 const [work, argument] = process.argv.slice(2);
 const announce = (): void => void fs.writeSync(1, 'started\n');

@@ -2,8 +2,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { packagePath } from '../../host/base/package-root.js';
 import { simulatorFor } from '../../host/harness/fabric/rtl/build.js';
-import { packagePath } from '../../host/package-root.js';
 import { platformOf } from '../compiler/graphs.js';
 import { scratchFolder } from '../support/scratch.js';
 

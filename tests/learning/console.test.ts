@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
-import { compileGraph } from '../../host/compiler/compile.js';
+import { compileGraph } from '../../host/backend/engine/compile.js';
+import { Random } from '../../host/base/random.js';
 import type { Graph } from '../../host/graph/graph.js';
 import { ConsoleClient, encodeFrame } from '../../host/harness/console/client.js';
 import { simulatedLink } from '../../host/harness/console/simulated-console.js';
 import { seal } from '../../host/package/checksums.js';
 import { readPackage, type Package } from '../../host/package/index.js';
 import { decodeRecord, EMPTY_SPAN, encodeRecord } from '../../host/package/records.js';
-import { Random } from '../../host/random.js';
 import { compiled, GraphBuilder } from '../compiler/graphs.js';
 import type { Desk, Reply } from '../console/desk.js';
 import { classFolders, classifier, deskWith, graph, packedClassifier, pkg, type Files } from './lessons.js';

@@ -1,5 +1,6 @@
 import { copyFileSync, existsSync, mkdirSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
+import { packagePath } from '../../host/base/package-root.js';
 import {
   compileModel,
   evaluateModel,
@@ -9,7 +10,6 @@ import {
   savePackage,
 } from '../../host/index.js';
 import { readLabels } from '../../host/io/labels.js';
-import { packagePath } from '../../host/package-root.js';
 import { examplePath, zynapse, zynapseJson } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
 

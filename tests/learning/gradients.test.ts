@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { packagePath } from '../../host/package-root.js';
+import { packagePath } from '../../host/base/package-root.js';
 import { ACTIVATIONS } from '../../hw-design/interface/head.js';
 
 interface Case {

@@ -1,11 +1,11 @@
 /** Small classifiers, samples that they can learn, and a board that holds both. */
-import { fatImage } from '../../host/card/fat-image.js';
+import { Random } from '../../host/base/random.js';
+import { fatImage } from '../../host/deploy/card/fat-image.js';
 import type { Graph } from '../../host/graph/graph.js';
 import { clampTo, FULL_RANGE } from '../../host/graph/quantisation.js';
 import { mediumOf } from '../../host/harness/board/sd-card.js';
 import { bytesOfValues } from '../../host/harness/ports.js';
 import type { Package } from '../../host/package/index.js';
-import { Random } from '../../host/random.js';
 import { compiled, GraphBuilder, randomInputs } from '../compiler/graphs.js';
 import { Desk, type DeskOptions } from '../console/desk.js';
 

@@ -1,13 +1,13 @@
 /** Packages that earlier releases wrote. They are never made again: if one fails, the product is wrong. */
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { FORMAT_VERSION } from '../../hw-design/interface/package.js';
 import { compileModel } from '../../host/api/compile.js';
 import { elementCount } from '../../host/graph/shape.js';
 import { bytesOfValues } from '../../host/harness/ports.js';
 import { openTarget } from '../../host/harness/target.js';
 import type { Package } from '../../host/package/index.js';
 import { bytesOf, decodeRecord } from '../../host/package/records.js';
+import { FORMAT_VERSION } from '../../hw-design/interface/package.js';
 import { fixture, FIXTURE_NAMES, fixturePath } from './fixtures.js';
 
 async function expectOutputsOf(name: string, pkg: Package, on = 'model'): Promise<void> {

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { packagePath } from '../../host/package-root.js';
+import { packagePath } from '../../host/base/package-root.js';
 
 const FOLDER = packagePath('tests', 'package', 'fixtures');
 

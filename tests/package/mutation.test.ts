@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { COMPUTE_FIELDS, OPCODES } from '../../hw-design/interface/descriptors.js';
-import { COMPUTE, descriptorWords, HEADER, type Compute } from '../../host/engine/descriptor.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { Firmware } from '../../host/harness/firmware.js';
+import { COMPUTE, descriptorWords, HEADER, type Compute } from '../../host/package/fabric/descriptor.js';
 import { packageGraph, readPackage } from '../../host/package/index.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { COMPUTE_FIELDS, OPCODES } from '../../hw-design/interface/descriptors.js';
 import { alternating, compiled, randomInputs } from '../compiler/graphs.js';
 import { benchFor } from '../harness/bench.js';
 import { resealed } from './edits.js';

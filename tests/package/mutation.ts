@@ -1,14 +1,14 @@
 /** Seeded damage to packages, for the host's reader and for the firmware on the `model` fabric. */
 import assert from 'node:assert/strict';
-import { HEADER_BYTES, SECTIONS, type SectionName } from '../../hw-design/interface/package.js';
-import { compileGraph } from '../../host/compiler/compile.js';
-import { ZynapseError } from '../../host/errors.js';
+import { compileGraph } from '../../host/backend/engine/compile.js';
+import { ZynapseError } from '../../host/base/errors.js';
+import { Random } from '../../host/base/random.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { Firmware } from '../../host/harness/firmware.js';
 import { seal } from '../../host/package/checksums.js';
 import { packageGraph, readPackage } from '../../host/package/index.js';
 import { bytesOf, decodeRecord } from '../../host/package/records.js';
-import { Random } from '../../host/random.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { HEADER_BYTES, SECTIONS, type SectionName } from '../../hw-design/interface/package.js';
 import { alternating, compiled, platformOf, randomInputs } from '../compiler/graphs.js';
 import { benchFor } from '../harness/bench.js';
 import { mutated } from '../import/mutation.js';

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { HEADER_BYTES, SECTIONS, sizeOfType, type SectionName } from '../../hw-design/interface/package.js';
-import { ZynapseError } from '../../host/errors.js';
+import { ZynapseError } from '../../host/base/errors.js';
 import type { Graph } from '../../host/graph/graph.js';
 import { packageGraph, readPackage } from '../../host/package/index.js';
 import { decodeRecord, encodeRecord } from '../../host/package/records.js';
+import { HEADER_BYTES, SECTIONS, sizeOfType, type SectionName } from '../../hw-design/interface/package.js';
 import { compiled, GraphBuilder, platformOf, smallClassifier } from '../compiler/graphs.js';
 import { resealed, withBitFlipped } from './edits.js';
 

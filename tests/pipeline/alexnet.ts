@@ -1,6 +1,6 @@
 /** Equations 1 to 4 and Table 1 of "A Parallelism Strategy Optimization Search Algorithm ...", as costs for `balance`. */
-import { balance, totalOf, type Budget } from '../../host/pipeline/balance.js';
-import { usefulLanes, type Cost } from '../../host/pipeline/hardware.js';
+import { balance, totalOf, type Budget } from '../../host/backend/pipeline/balance.js';
+import { usefulLanes, type Cost } from '../../host/backend/pipeline/hardware.js';
 
 const LAYERS = [
   { inputs: 3, outputs: 96, inputSide: 227, outputSide: 55, kernel: 11, stride: 4, padding: 0 },

@@ -1,11 +1,11 @@
 /** A simulated board with a pipeline. The reference stands in for the C++, so that nothing has to be built. */
+import { packagePipeline } from '../../host/backend/pipeline/package.js';
+import { portsOf } from '../../host/backend/pipeline/ports.js';
+import { runReference, traceReference } from '../../host/graph/reference/interpreter.js';
 import { SimulatedBoard } from '../../host/harness/board/board.js';
 import { memoryFor } from '../../host/harness/board/memory.js';
 import { ownDdr, PipelineFabric } from '../../host/harness/fabric/pipeline/index.js';
 import { bytesOfValues } from '../../host/harness/ports.js';
-import { packagePipeline } from '../../host/pipeline/package.js';
-import { portsOf } from '../../host/pipeline/ports.js';
-import { runReference, traceReference } from '../../host/reference/interpreter.js';
 import { randomInputs, smallClassifier } from '../compiler/graphs.js';
 import { designOf } from './designs.js';
 

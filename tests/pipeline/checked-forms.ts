@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { packagePath } from '../../host/package-root.js';
+import { packagePath } from '../../host/base/package-root.js';
 
 /** The first column of the table in docs/pipeline.md that has this title. A word in capitals stands for any value. */
 export function checkedForms(title: string): RegExp[] {

@@ -1,9 +1,9 @@
 /** Holds the C++ and the Tcl to the list in docs/pipeline.md of what was checked against the Vitis HLS guide. */
 import { expect, test } from 'vitest';
-import { hlsFiles } from '../../host/pipeline/emit/folder.js';
+import { hlsFiles } from '../../host/backend/pipeline/emit/folder.js';
 import { smallClassifier } from '../compiler/graphs.js';
-import { designOf, EVERY_STAGE_SEEDS, graphOf } from './designs.js';
 import { checkedForms } from './checked-forms.js';
+import { designOf, EVERY_STAGE_SEEDS, graphOf } from './designs.js';
 
 const folders = EVERY_STAGE_SEEDS.map((seed) => new Map(hlsFiles(designOf(graphOf(seed), 60))));
 

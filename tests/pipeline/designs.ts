@@ -1,8 +1,8 @@
-import { choosePlatform } from '../../host/api/platform.js';
+import { designPipeline, type Design } from '../../host/backend/pipeline/design.js';
+import { choosePlatform } from '../../host/compiler/platform.js';
 import type { Graph } from '../../host/graph/graph.js';
 import { pruned } from '../../host/graph/prune.js';
-import { designPipeline, type Design } from '../../host/pipeline/design.js';
-import type { PixelOrder } from '../../host/pipeline/summary.js';
+import type { PixelOrder } from '../../host/package/pipeline-summary.js';
 import { randomGraph } from '../fabric/random-graph.js';
 
 /** Between them, their graphs have every kind of stage. */

@@ -1,13 +1,13 @@
 /** The firmware's driver. */
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
-import { IP_REGISTERS, IP_WINDOW } from '../../hw-design/interface/pipeline.js';
+import { packagePipeline } from '../../host/backend/pipeline/package.js';
+import { Random } from '../../host/base/random.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import type { SimulatedBoard } from '../../host/harness/board/board.js';
 import { Firmware } from '../../host/harness/firmware.js';
 import { decodeRecord, encodeRecord } from '../../host/package/records.js';
-import { packagePipeline } from '../../host/pipeline/package.js';
-import { Random } from '../../host/random.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { IP_REGISTERS, IP_WINDOW } from '../../hw-design/interface/pipeline.js';
 import { compiled, randomInputs, smallClassifier } from '../compiler/graphs.js';
 import { benchFor } from '../harness/bench.js';
 import { resealed } from '../package/edits.js';

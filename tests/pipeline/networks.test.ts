@@ -1,15 +1,15 @@
 /** The generated C++ of whole networks, built with g++ and run under the firmware. */
 import { expect, test } from 'vitest';
-import { benchInputs } from '../../host/bench/inputs.js';
-import { benchNetwork } from '../../host/bench/networks/index.js';
+import type { Design } from '../../host/backend/pipeline/design.js';
+import { leastDepth } from '../../host/backend/pipeline/fifo-depths.js';
+import { packagePipeline } from '../../host/backend/pipeline/package.js';
+import { Timeline } from '../../host/backend/pipeline/timing.js';
+import { benchNetwork } from '../../host/frontend/benchmarks/index.js';
+import { benchInputs } from '../../host/frontend/benchmarks/inputs.js';
 import { withoutFinalSoftmax } from '../../host/graph/logits.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { Deadlock, PipelineSimulation } from '../../host/harness/fabric/pipeline/simulation.js';
 import { openTarget, type RunResult, type TargetInput } from '../../host/harness/target.js';
-import type { Design } from '../../host/pipeline/design.js';
-import { leastDepth } from '../../host/pipeline/fifo-depths.js';
-import { packagePipeline } from '../../host/pipeline/package.js';
-import { Timeline } from '../../host/pipeline/timing.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import { importPublished, published } from '../support/published.js';
 import { sharedData, sharedExpected, sharedTest } from '../support/shared.js';
 import { designOf } from './designs.js';

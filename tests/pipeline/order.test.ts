@@ -1,12 +1,12 @@
 /** The test vectors of "Resource and Data Optimization for Hardware Implementation of Deep Neural Networks". */
 import { expect, test } from 'vitest';
-import { NetworkBuilder } from '../../host/bench/networks/builder.js';
-import { benchNetwork } from '../../host/bench/networks/index.js';
+import { lowerToLayers } from '../../host/backend/pipeline/layers.js';
+import { requestLists } from '../../host/backend/pipeline/order.js';
+import { cutGraph } from '../../host/backend/pipeline/placement.js';
+import { readyCounts } from '../../host/backend/pipeline/sweep.js';
+import { NetworkBuilder } from '../../host/frontend/benchmarks/builder.js';
+import { benchNetwork } from '../../host/frontend/benchmarks/index.js';
 import type { Graph } from '../../host/graph/graph.js';
-import { lowerToLayers } from '../../host/pipeline/layers.js';
-import { requestLists } from '../../host/pipeline/order.js';
-import { cutGraph } from '../../host/pipeline/placement.js';
-import { readyCounts } from '../../host/pipeline/sweep.js';
 import { designOf } from './designs.js';
 
 function schedulesOf(graph: Graph): { pixels: number; requests: number[]; ready: number[] }[] {

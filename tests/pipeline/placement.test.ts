@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { cutGraph } from '../../host/backend/pipeline/placement.js';
 import type { Graph, Node } from '../../host/graph/graph.js';
-import { cutGraph } from '../../host/pipeline/placement.js';
 import { GraphBuilder, smallClassifier } from '../compiler/graphs.js';
 
 function withOperator(graph: Graph, index: number, op: string): Graph {

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { benchNetwork } from '../../host/bench/networks/index.js';
-import { balance, totalOf } from '../../host/pipeline/balance.js';
-import { designPipeline } from '../../host/pipeline/design.js';
-import { tabulate, type Cost } from '../../host/pipeline/hardware.js';
-import { Random } from '../../host/random.js';
+import { balance, totalOf } from '../../host/backend/pipeline/balance.js';
+import { designPipeline } from '../../host/backend/pipeline/design.js';
+import { tabulate, type Cost } from '../../host/backend/pipeline/hardware.js';
+import { Random } from '../../host/base/random.js';
+import { benchNetwork } from '../../host/frontend/benchmarks/index.js';
 import { platformOf, smallClassifier } from '../compiler/graphs.js';
 import { balanceAlexnet } from './alexnet.js';
 import { designOf } from './designs.js';

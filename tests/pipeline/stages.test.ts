@@ -1,15 +1,15 @@
 /** Graphs of odd shapes, with lanes drawn at random and not by the search, so that most leave a remainder. */
 import { expect, test } from 'vitest';
+import { restoreDesign, type Design } from '../../host/backend/pipeline/design.js';
+import { lowerToLayers, REACH } from '../../host/backend/pipeline/layers.js';
+import { orderPixels } from '../../host/backend/pipeline/order.js';
+import { cutGraph } from '../../host/backend/pipeline/placement.js';
+import { stagesOf } from '../../host/backend/pipeline/stages/index.js';
+import { Random } from '../../host/base/random.js';
 import type { Graph } from '../../host/graph/graph.js';
+import { traceReference } from '../../host/graph/reference/interpreter.js';
 import { PipelineSimulation } from '../../host/harness/fabric/pipeline/simulation.js';
-import { restoreDesign, type Design } from '../../host/pipeline/design.js';
-import { lowerToLayers, REACH } from '../../host/pipeline/layers.js';
-import { orderPixels } from '../../host/pipeline/order.js';
-import { cutGraph } from '../../host/pipeline/placement.js';
-import { stagesOf } from '../../host/pipeline/stages/index.js';
-import type { PipelineSummary } from '../../host/pipeline/summary.js';
-import { Random } from '../../host/random.js';
-import { traceReference } from '../../host/reference/interpreter.js';
+import type { PipelineSummary } from '../../host/package/pipeline-summary.js';
 import { GraphBuilder, platformOf, randomInputs } from '../compiler/graphs.js';
 import { EVERY_STAGE_SEEDS, graphOf } from './designs.js';
 

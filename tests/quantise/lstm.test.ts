@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import { importModel, type ImportOptions } from '../../host/compiler/front-end.js';
-import { readNetwork } from '../../host/compiler/import/read-network.js';
-import { simplify } from '../../host/compiler/simplify/simplify.js';
+import { importModel, type ImportOptions } from '../../host/frontend/front-end.js';
+import { readNetwork } from '../../host/frontend/import/read-network.js';
+import { simplify } from '../../host/frontend/simplify/simplify.js';
 import type { Graph, LstmNode } from '../../host/graph/graph.js';
 import { splitWeights } from '../../host/graph/lstm.js';
 import { outputToFloat, tensorToInput } from '../../host/graph/ports.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { largestDifference, runAsFile } from '../import/float-run.js';
 import { FEATURES, lstmWeights, randomValues, UNITS } from '../import/lstm-file.js';
 import { onnxFile, type OnnxSpec } from '../import/onnx-file.js';

@@ -1,15 +1,15 @@
 /** Each of the quantiser's methods, on a case that it exists for. */
 import { expect, test } from 'vitest';
-import { importModel, type QuantiserOptions } from '../../host/compiler/front-end.js';
-import { readNetwork } from '../../host/compiler/import/read-network.js';
-import { quantiseFilters } from '../../host/compiler/quantise/filters.js';
-import { Histogram } from '../../host/compiler/quantise/histogram.js';
-import { chooseRange } from '../../host/compiler/quantise/ranges.js';
-import { simplify } from '../../host/compiler/simplify/simplify.js';
+import { Random } from '../../host/base/random.js';
+import { importModel, type QuantiserOptions } from '../../host/frontend/front-end.js';
+import { readNetwork } from '../../host/frontend/import/read-network.js';
+import { quantiseFilters } from '../../host/frontend/quantise/filters.js';
+import { Histogram } from '../../host/frontend/quantise/histogram.js';
+import { chooseRange } from '../../host/frontend/quantise/ranges.js';
+import { simplify } from '../../host/frontend/simplify/simplify.js';
 import type { ConvNode } from '../../host/graph/graph.js';
 import { outputToFloat, pixelsToInput, tensorToInput } from '../../host/graph/ports.js';
-import { Random } from '../../host/random.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { runAsFile } from '../import/float-run.js';
 import { onnxFile, type OnnxSpec } from '../import/onnx-file.js';
 

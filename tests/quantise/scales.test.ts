@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
-import { importModel } from '../../host/compiler/front-end.js';
-import { dequantiseFilters, quantiseFilters } from '../../host/compiler/quantise/filters.js';
-import { spanning } from '../../host/compiler/quantise/scales.js';
+import { importModel } from '../../host/frontend/front-end.js';
+import { dequantiseFilters } from '../../host/frontend/network/network.js';
+import { quantiseFilters } from '../../host/frontend/quantise/filters.js';
+import { spanning } from '../../host/frontend/quantise/scales.js';
 import { onnxFile } from '../import/onnx-file.js';
 
 function filtersOf(weights: number[], bias: number[]): ReturnType<typeof quantiseFilters> {

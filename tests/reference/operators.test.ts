@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { checkGraph } from '../../host/graph/check.js';
 import type { Graph, Window } from '../../host/graph/graph.js';
 import { FULL_RANGE, SOFTMAX_OUTPUT } from '../../host/graph/quantisation.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { addRescales, toRescale } from '../../host/graph/rescale.js';
-import { runReference } from '../../host/reference/interpreter.js';
 import { singleNode, tensor, weighted } from '../graph/single-node.js';
 
 const NO_PADDING = { top: 0, left: 0, bottom: 0, right: 0 };

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { Random } from '../../host/random.js';
-import { divideTiesAway, rescaleTiesAway, rescaleTiesUp } from '../../host/reference/rounding.js';
+import { Random } from '../../host/base/random.js';
+import { divideTiesAway, rescaleTiesAway, rescaleTiesUp } from '../../host/graph/reference/rounding.js';
 
 const HALF = 2 ** 30;
 

@@ -2,9 +2,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { rtlSources } from '../../host/engine/rtl.js';
-import { packagePath } from '../../host/package-root.js';
-import { runTool } from '../../host/tool.js';
+import { packagePath } from '../../host/base/package-root.js';
+import { runTool } from '../../host/base/run-tool.js';
+import { rtlSources } from '../../host/deploy/rtl-sources.js';
 import { BOARDS } from '../../hw-design/interface/boards.js';
 
 async function runBench(packShift, cascade) {

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { parseCells, resourcesOf } from '../../host/synthesis/resources.js';
-import { mappingCommands, TIMING_COMMANDS } from '../../host/synthesis/synthesise.js';
-import { parseLongestPath } from '../../host/synthesis/timing.js';
-import { runYosys } from '../../host/synthesis/yosys.js';
+import { parseCells, resourcesOf } from '../../host/deploy/synthesis/resources.js';
+import { mappingCommands, TIMING_COMMANDS } from '../../host/deploy/synthesis/synthesise.js';
+import { parseLongestPath } from '../../host/deploy/synthesis/timing.js';
+import { runYosys } from '../../host/deploy/synthesis/yosys.js';
 import { platformOf } from '../fabric/platforms.js';
 
 /** A whole engine takes Yosys minutes, so these map one module of it. */

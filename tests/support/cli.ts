@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { expect } from 'vitest';
-import { packagePath } from '../../host/package-root.js';
+import { packagePath } from '../../host/base/package-root.js';
 
 export interface Outcome {
   status: number;

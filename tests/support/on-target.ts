@@ -1,6 +1,6 @@
-import { choosePlatform } from '../../host/api/platform.js';
-import type { PlatformOptions } from '../../host/api/options.js';
-import { compileGraph } from '../../host/compiler/compile.js';
+import { compileGraph } from '../../host/backend/engine/compile.js';
+import type { PlatformOptions } from '../../host/compiler/options.js';
+import { choosePlatform } from '../../host/compiler/platform.js';
 import type { Graph } from '../../host/graph/graph.js';
 import { openTarget, type TargetOptions } from '../../host/harness/target.js';
 import { readPackage, type Package } from '../../host/package/index.js';

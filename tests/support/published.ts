@@ -1,5 +1,5 @@
 /** The models in ../shared, with the data and the preprocessing that their authors give. */
-import { importModel, type ImportOptions } from '../../host/compiler/front-end.js';
+import { importModel, type ImportOptions } from '../../host/frontend/front-end.js';
 import type { Graph } from '../../host/graph/graph.js';
 import { pixelsToInput, tensorToInput } from '../../host/graph/ports.js';
 import { sharedData, sharedModel } from './shared.js';

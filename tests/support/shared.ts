@@ -2,9 +2,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { parse } from 'npyjs';
 import { test } from 'vitest';
-import type { ModelFile } from '../../host/compiler/front-end.js';
+import { packagePath } from '../../host/base/package-root.js';
 import { elementCount } from '../../host/graph/shape.js';
-import { packagePath } from '../../host/package-root.js';
+import type { ModelFile } from '../../host/io/model-file.js';
 
 const SHARED_TEST_TIMEOUT_MS = 120_000;
 

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { loadSubjectGraph } from '../../host/api/subject.js';
-import type { Priced } from '../../host/explore/front.js';
-import { createPricer } from '../../host/explore/pricer.js';
-import { footprintOf } from '../../host/explore/resources.js';
-import { candidatesIn } from '../../host/explore/space.js';
 import { exploreEngines } from '../../host/index.js';
+import type { Priced } from '../../host/tools/explore/front.js';
+import { createPricer } from '../../host/tools/explore/pricer.js';
+import { footprintOf } from '../../host/tools/explore/resources.js';
+import { candidatesIn } from '../../host/tools/explore/space.js';
+import { loadSubjectGraph } from '../../host/tools/subject.js';
 import { compiled, platformOf } from '../compiler/graphs.js';
 import { examplePath } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';

@@ -1,6 +1,6 @@
 /** Small float models for the tools' tests. */
+import { Random } from '../../host/base/random.js';
 import { encodeNpy } from '../../host/io/npy.js';
-import { Random } from '../../host/random.js';
 import { onnxFile } from '../import/onnx-file.js';
 import type { Scratch } from '../support/scratch.js';
 

@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { UNLIMITED, type FloatFilters, type Network } from '../../host/compiler/import/network.js';
-import { quantiseFilters } from '../../host/compiler/quantise/filters.js';
-import { lower } from '../../host/compiler/quantise/lower.js';
+import { UNLIMITED, type FloatFilters, type Network } from '../../host/frontend/network/network.js';
+import { quantiseFilters } from '../../host/frontend/quantise/filters.js';
+import { lower } from '../../host/frontend/quantise/lower.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { evaluateModel, profileModel } from '../../host/index.js';
-import { measureNoise } from '../../host/noise/measure.js';
-import { combined, fromDecibels, toDecibels } from '../../host/noise/ratio.js';
-import { runReference } from '../../host/reference/interpreter.js';
+import { measureNoise } from '../../host/tools/noise/measure.js';
+import { combined, fromDecibels, toDecibels } from '../../host/tools/noise/ratio.js';
 import { examplePath } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
 import { fiveLayers } from './models.js';

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { profileModel } from '../../host/index.js';
-import type { MemoryBlock } from '../../host/profile/memory.js';
+import type { MemoryBlock } from '../../host/tools/profile/memory.js';
 import { scratchFolder } from '../support/scratch.js';
 import { zynapseHere } from './in-process.js';
 import { fiveLayers } from './models.js';

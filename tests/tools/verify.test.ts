@@ -1,9 +1,9 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { compileModel, savePackage, verifyModel } from '../../host/index.js';
-import type { Compute } from '../../host/engine/descriptor.js';
 import { bytesOfFloats } from '../../host/graph/float-bytes.js';
-import { compareTensor } from '../../host/verify/compare.js';
 import { openLink } from '../../host/harness/console/open-link.js';
+import { compileModel, savePackage, verifyModel } from '../../host/index.js';
+import type { Compute } from '../../host/package/fabric/descriptor.js';
+import { compareTensor } from '../../host/tools/verify/compare.js';
 import { platformOf } from '../compiler/graphs.js';
 import { examplePath } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
@@ -15,7 +15,7 @@ const fault = vi.hoisted(() => ({
   damage: undefined as ((compute: Compute, layer: number) => Compute) | undefined,
 }));
 
-vi.mock(import('../../host/engine/chain.js'), async (importOriginal) => {
+vi.mock(import('../../host/package/fabric/chain.js'), async (importOriginal) => {
   const original = await importOriginal();
   const encodeChain: typeof original.encodeChain = (commands, ...rest) => {
     const damaged = commands.map((command) =>

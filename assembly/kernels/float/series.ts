@@ -1,6 +1,6 @@
 /**
  * The transcendental functions, from IEEE basic operations on doubles in a fixed order, so that every
- * processor gives the same bits. host/reference/float/series.ts defines them.
+ * processor gives the same bits. host/graph/reference/float/series.ts defines them.
  */
 
 /** What one of them is taken to cost, in the units of long-work.ts. */

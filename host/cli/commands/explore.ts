@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { FC_PLACEMENTS } from '../../api/options.js';
+import { FC_PLACEMENTS } from '../../compiler/options.js';
 import { exploreEngines, saveExploration, type Exploration, type ExploreOptions } from '../../index.js';
 import {
   describeBest,
@@ -7,7 +7,7 @@ import {
   EXPLORE_CAVEAT,
   FRONT_COLUMNS,
   highlightsOf,
-} from '../../report/explore-text.js';
+} from '../../tools/report/explore-text.js';
 import {
   addBoardFlag,
   addJsonFlag,

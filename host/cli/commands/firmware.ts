@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import { writeFilesAtomically } from '../../base/atomic-write.js';
 import { buildFirmware, type FirmwareOptions } from '../../index.js';
-import { writeFilesAtomically } from '../../io/atomic-write.js';
 import { addBoardFlag, addJsonFlag, type JsonFlag } from '../flags.js';
 import { formatBytes } from '../format.js';
 import type { Terminal } from '../terminal.js';

@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
 import { writePipeline, type Pipeline, type PipelineOptions } from '../../api/pipeline.js';
-import { cyclesToMs } from '../../api/platform.js';
-import { PIXEL_ORDERS } from '../../pipeline/design.js';
-import { CHECK_COMMAND, HLS_COMMAND } from '../../pipeline/emit/folder.js';
+import { PIXEL_ORDERS } from '../../backend/pipeline/design.js';
+import { CHECK_COMMAND, HLS_COMMAND } from '../../backend/pipeline/emit/folder.js';
+import { cyclesToMs } from '../../compiler/platform.js';
 import {
   addBoardFlag,
   addImportFlags,

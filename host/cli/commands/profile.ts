@@ -8,8 +8,8 @@ import {
   type Profile,
   type ProfileOptions,
 } from '../../index.js';
-import { sourceLines } from '../../report/assumptions.js';
-import { describeWeakest } from '../../report/noise-text.js';
+import { sourceLines } from '../../tools/report/assumptions.js';
+import { describeWeakest } from '../../tools/report/noise-text.js';
 import { benchFields } from '../bench-report.js';
 import { addModelFlags, addTargetFlag, SUBJECT_HELP, type JsonFlag } from '../flags.js';
 import { timeLines } from '../summary.js';

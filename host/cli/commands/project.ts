@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { describePlatform } from '../../api/platform.js';
+import { describePlatform } from '../../compiler/platform.js';
 import { writeProject, type ProjectOptions } from '../../index.js';
 import { addJsonFlag, addPlatformFlags, type JsonFlag } from '../flags.js';
 import type { Terminal } from '../terminal.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { describeOutputs, endsInSoftmax } from '../../api/classes.js';
-import { cyclesToMs } from '../../api/platform.js';
+import { describeOutputs, endsInSoftmax } from '../../compiler/classes.js';
+import { cyclesToMs } from '../../compiler/platform.js';
 import { runModel, saveOutputs, type RunOptions, type RunReport, type SampleResult } from '../../index.js';
 import { addLimitFlag, addModelFlags, addTargetFlag, MODEL_HELP, type JsonFlag } from '../flags.js';
 import { formatCount, formatPercent, formatRounded, plural } from '../format.js';

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { USABLE_SHARE } from '../../../hw-design/interface/capacity.js';
-import type { PlatformOptions } from '../../api/options.js';
 import { estimateResources } from '../../api/synthesis.js';
-import { RESOURCE_NAMES } from '../../synthesis/resources.js';
-import type { Synthesis } from '../../synthesis/synthesise.js';
-import type { PathStep } from '../../synthesis/timing.js';
+import type { PlatformOptions } from '../../compiler/options.js';
+import { RESOURCE_NAMES } from '../../deploy/synthesis/resources.js';
+import type { Synthesis } from '../../deploy/synthesis/synthesise.js';
+import type { PathStep } from '../../deploy/synthesis/timing.js';
 import { addJsonFlag, addPlatformFlags, type JsonFlag } from '../flags.js';
 import { formatTable, type Column } from '../table.js';
 import type { Terminal } from '../terminal.js';

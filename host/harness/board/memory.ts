@@ -1,6 +1,6 @@
 import type { Board } from '../../../hw-design/interface/boards.js';
+import type { Random } from '../../base/random.js';
 import type { Package } from '../../package/package.js';
-import type { Random } from '../../random.js';
 import type { Fabric, MemoryRange } from '../fabric/fabric.js';
 import { RestlessCache } from './restless-cache.js';
 

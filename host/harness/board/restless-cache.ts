@@ -1,4 +1,4 @@
-import type { Random } from '../../random.js';
+import type { Random } from '../../base/random.js';
 
 /** Most of memory is clean, and comparing it in large pieces is quick. */
 const BLOCK_BYTES = 4096;

@@ -2,7 +2,7 @@
 import { randomInt } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { BAUD_RATE } from '../../../hw-design/interface/console.js';
-import { ZynapseError } from '../../errors.js';
+import { ZynapseError } from '../../base/errors.js';
 import type { Link } from './link.js';
 
 /** Wipes whatever a person or a broken transfer has left on the line. */

@@ -1,4 +1,4 @@
-import { ZynapseError } from '../../errors.js';
+import { ZynapseError } from '../../base/errors.js';
 import type { Package } from '../../package/package.js';
 import { namingModel, ProfileTotals } from '../target-parts.js';
 import type {

@@ -1,9 +1,9 @@
 import type { Platform } from '../../../hw-design/interface/platform.js';
+import { checkTarget, serialPortOf } from '../../base/target-names.js';
 import { SimulatedBoard } from '../board/board.js';
 import { wholeMemory } from '../board/memory.js';
 import { SdCard, type CardMedium } from '../board/sd-card.js';
 import { startQemu } from '../qemu/index.js';
-import { checkTarget, serialPortOf } from '../target-names.js';
 import { createFabric } from '../target-parts.js';
 import type { TargetOptions } from '../target.js';
 import type { Link } from './link.js';

@@ -6,7 +6,7 @@ import {
   LINE_BITS_PER_BYTE,
 } from '../../../hw-design/interface/console.js';
 import { HEADER_BYTES } from '../../../hw-design/interface/package.js';
-import { ZynapseError } from '../../errors.js';
+import { ZynapseError } from '../../base/errors.js';
 import type { Package } from '../../package/package.js';
 import type { Span } from '../../package/records.js';
 import { bytesOfValues, checkInputs, holdsPixels, portBytes } from '../ports.js';

@@ -1,5 +1,5 @@
 import { BAUD_RATE } from '../../../hw-design/interface/console.js';
-import { ZynapseError } from '../../errors.js';
+import { ZynapseError } from '../../base/errors.js';
 import { LinkEvents, type Link } from './link.js';
 
 function wayOut(message: string): string {

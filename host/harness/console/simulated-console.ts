@@ -6,7 +6,7 @@ import { LinkEvents, type Link } from './link.js';
 
 const ROW_ENDS = Buffer.from('\n}');
 
-/** The firmware's console on the simulated board. It does in Node what host/arm/runtime.c does on a core. */
+/** The firmware's console on the simulated board. It does in Node what host/deploy/arm/runtime.c does on a core. */
 export class SimulatedConsole {
   /** Takes each line and each row of JSON as it ends, as the firmware does not yield during a command. */
   onOutput?: (bytes: Uint8Array) => void;

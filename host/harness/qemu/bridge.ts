@@ -13,7 +13,7 @@ import type { Channel } from './channel.js';
 import type { GdbClient } from './gdb.js';
 import { machineOf } from './machines.js';
 
-/** As `read_register` and `write_register` of host/arm use them. A read leaves its value in the first. */
+/** As `read_register` and `write_register` of host/deploy/arm use them. A read leaves its value in the first. */
 const ADDRESS_REGISTER = 0;
 const VALUE_REGISTER = 1;
 const INSTRUCTION_BYTES = 4;

@@ -1,6 +1,6 @@
 import { closeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { withFile } from '../../io/files.js';
+import { withFile } from '../../base/files.js';
 import { anonymousFile, writeAt } from '../anonymous-file.js';
 import type { CardMedium } from '../board/sd-card.js';
 

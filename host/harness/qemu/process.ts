@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import type { Duplex } from 'node:stream';
-import { ZynapseError } from '../../errors.js';
+import { ZynapseError } from '../../base/errors.js';
 import type { Machine } from './machines.js';
 
 /** The descriptors that QEMU inherits. */

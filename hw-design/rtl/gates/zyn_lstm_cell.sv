@@ -1,6 +1,6 @@
 `default_nettype none
 
-// The arithmetic of one LSTM unit in every cycle, as host/reference/lstm-cell.ts defines it:
+// The arithmetic of one LSTM unit in every cycle, as host/graph/reference/lstm-cell.ts defines it:
 //
 //   cell   = clamp(sigmoid(forget) * cell + sigmoid(input) * tanh(candidate))    after 15 cycles
 //   hidden = rescale(sigmoid(output) * tanh(cell))                               after 36 cycles

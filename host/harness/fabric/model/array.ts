@@ -1,9 +1,7 @@
-import { readFileSync } from 'node:fs';
 import { WEIGHT_ROW_WORDS, WORD_BYTES } from '../../../../hw-design/interface/engines.js';
-import type { Compute } from '../../../engine/descriptor.js';
-import { packagePath } from '../../../package-root.js';
+import { loadKernels } from '../../../base/kernels/load.js';
+import type { Compute } from '../../../package/fabric/descriptor.js';
 
-const PAGE_BYTES = 65536;
 /** More than the largest activation buffer, which bounds the taps of a pooling window. */
 const TAP_BYTES = 4 * 1024 * 1024;
 
@@ -20,8 +18,6 @@ interface Kernel {
   addDepthwiseProducts(sums: number, taps: number, count: number, weights: number, weightPitch: number): void;
 }
 
-let kernelModule: WebAssembly.Module | undefined;
-
 /** The multipliers and the weight buffer, which lives in their WASM memory. */
 export class MacArray {
   readonly weights: Int8Array;
@@ -33,9 +29,9 @@ export class MacArray {
   private readonly kernel: Kernel;
 
   constructor(weightBytes: number) {
-    const memory = new WebAssembly.Memory({ initial: Math.ceil((weightBytes + TAP_BYTES) / PAGE_BYTES) + 1 });
-    kernelModule ??= new WebAssembly.Module(readFileSync(packagePath('build', 'model-kernel.wasm')));
-    this.kernel = new WebAssembly.Instance(kernelModule, { env: { memory } }).exports as unknown as Kernel;
+    const sumBytes = WORD_BYTES * Int32Array.BYTES_PER_ELEMENT;
+    const { kernels, memory } = loadKernels<Kernel>(weightBytes + TAP_BYTES + WORD_BYTES + sumBytes);
+    this.kernel = kernels;
     this.weights = new Int8Array(memory.buffer, 0, weightBytes);
     this.taps = new Int8Array(memory.buffer, weightBytes, TAP_BYTES);
     this.ones = new Int8Array(memory.buffer, weightBytes + TAP_BYTES, WORD_BYTES).fill(1);

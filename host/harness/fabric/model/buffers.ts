@@ -8,8 +8,12 @@ import {
   ZERO_MARK_WORDS,
   type Engine,
 } from '../../../../hw-design/interface/engines.js';
-import { BUFFER_ADDRESS_MASK, type Transfer, type TransferCommand } from '../../../engine/descriptor.js';
-import { expandIndices } from '../../../engine/packing.js';
+import {
+  BUFFER_ADDRESS_MASK,
+  type Transfer,
+  type TransferCommand,
+} from '../../../package/fabric/descriptor.js';
+import { expandIndices } from '../../../package/fabric/packing.js';
 import { MacArray } from './array.js';
 import type { Cause, DmaMemory } from './memory.js';
 

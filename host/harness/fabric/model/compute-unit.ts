@@ -5,7 +5,7 @@ import {
   WORD_BYTES,
   type Engine,
 } from '../../../../hw-design/interface/engines.js';
-import { BUFFER_ADDRESS_MASK, type Compute } from '../../../engine/descriptor.js';
+import { BUFFER_ADDRESS_MASK, type Compute } from '../../../package/fabric/descriptor.js';
 import type { Buffers } from './buffers.js';
 import { OutputStage, type PlaneParameters } from './output-stage.js';
 import { TapReader, type Pixel } from './tap-reader.js';
@@ -92,7 +92,7 @@ export class ComputeUnit {
   run(tile: Compute): number {
     this.gatedInputs = 0;
     if (tile.useTable) this.output.useTable(tile.tableSlot);
-    const planes = this.planesOf(tile);
+    const planes = this.outputPlanesOf(tile);
     // The RTL goes plane by plane. Where the order cannot matter, all planes share one gathering of taps.
     if (!tile.advanceInputPlane && !mayOverwriteInput(tile)) this.sweep(tile, planes);
     else for (const plane of planes) this.sweep(tile, [plane]);
@@ -109,7 +109,7 @@ export class ComputeUnit {
     }
   }
 
-  private planesOf(tile: Compute): Plane[] {
+  private outputPlanesOf(tile: Compute): Plane[] {
     const planeRows = tile.sharedParameters ? 0 : tile.interleaved ? 1 : rowsOfPlane(tile);
     const toWeights = parameterRows(tile) * (tile.interleaved ? tile.outputPlanes : 1) * ROW_BYTES;
     return Array.from({ length: tile.outputPlanes }, (_, plane) => {

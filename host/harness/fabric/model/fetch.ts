@@ -10,8 +10,8 @@ import {
   TRANSFER,
   WAIT_MODULUS,
   type Command,
-} from '../../../engine/descriptor.js';
-import { UINT32_PER_WORD } from '../../../engine/record.js';
+} from '../../../package/fabric/descriptor.js';
+import { UINT32_PER_WORD } from '../../../package/fabric/record.js';
 import { ChainFault, type DmaMemory } from './memory.js';
 
 const OPCODE_NAMES = new Map(

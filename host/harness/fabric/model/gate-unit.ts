@@ -1,10 +1,10 @@
 import { WORD_BYTES } from '../../../../hw-design/interface/engines.js';
 import { GATES } from '../../../../hw-design/interface/gates.js';
-import { WIDE_WORDS } from '../../../compiler/layout.js';
-import type { Gates } from '../../../engine/descriptor.js';
 import { cellHighByte } from '../../../graph/lstm.js';
 import { clampTo, WIDE_RANGE } from '../../../graph/quantisation.js';
-import { stepCell } from '../../../reference/lstm-cell.js';
+import { stepCell } from '../../../graph/reference/lstm-cell.js';
+import type { Gates } from '../../../package/fabric/descriptor.js';
+import { WIDE_WORDS } from '../../../package/fabric/tensor-layout.js';
 
 const UNITS_PER_SUM_PLANE = WORD_BYTES / GATES;
 

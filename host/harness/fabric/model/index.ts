@@ -7,8 +7,8 @@ import {
   PROFILE_COUNTERS,
   REGISTERS,
 } from '../../../../hw-design/interface/registers.js';
-import type { Counters } from '../../../engine/profile.js';
-import { RecordCodec } from '../../../engine/record.js';
+import type { Counters } from '../../../backend/engine/timing/profile.js';
+import { RecordCodec } from '../../../package/fabric/record.js';
 import type { Fabric, MemoryRange } from '../fabric.js';
 import { DmaMemory, type ChainFault } from './memory.js';
 import { ChainRunner, type Chain, type Outcome } from './run-chain.js';

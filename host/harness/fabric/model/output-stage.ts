@@ -1,7 +1,7 @@
 import { TABLE_ENTRIES, TABLE_FRACTION_BITS, WORD_BYTES } from '../../../../hw-design/interface/engines.js';
-import { PARAMETERS, type ChannelParameters, type Compute } from '../../../engine/descriptor.js';
-import { UINT32_PER_WORD } from '../../../engine/record.js';
 import { clampTo, WIDE_RANGE } from '../../../graph/quantisation.js';
+import { PARAMETERS, type ChannelParameters, type Compute } from '../../../package/fabric/descriptor.js';
+import { UINT32_PER_WORD } from '../../../package/fabric/record.js';
 import type { Buffers } from './buffers.js';
 
 /** The RTL drops this many low bits of the product, which also keeps the rest exact in a double. */

@@ -1,7 +1,7 @@
 import type { Platform } from '../../../../hw-design/interface/platform.js';
-import { isTransfer, queueOf, QUEUES, type Command } from '../../../engine/descriptor.js';
-import { predictProfile, type Counters } from '../../../engine/profile.js';
-import { predictTimeline } from '../../../engine/timeline.js';
+import { predictProfile, type Counters } from '../../../backend/engine/timing/profile.js';
+import { predictTimeline } from '../../../backend/engine/timing/timeline.js';
+import { isTransfer, queueOf, QUEUES, type Command } from '../../../package/fabric/descriptor.js';
 import { Buffers } from './buffers.js';
 import { ComputeUnit } from './compute-unit.js';
 import { fetchChain } from './fetch.js';

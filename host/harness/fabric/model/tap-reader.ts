@@ -1,5 +1,5 @@
 import { WORD_BYTES } from '../../../../hw-design/interface/engines.js';
-import { BUFFER_ADDRESS_MASK, type Compute } from '../../../engine/descriptor.js';
+import { BUFFER_ADDRESS_MASK, type Compute } from '../../../package/fabric/descriptor.js';
 
 /** An output pixel, as offsets from the tile's first. The same as the RTL's `pixel_t`. */
 export interface Pixel {

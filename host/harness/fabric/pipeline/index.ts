@@ -5,10 +5,10 @@ import {
   MONITOR_REGISTERS,
   PIPELINE_ID,
 } from '../../../../hw-design/interface/pipeline.js';
-import { UsageError } from '../../../errors.js';
+import { restoreDesign } from '../../../backend/pipeline/design.js';
+import { UsageError } from '../../../base/errors.js';
+import type { Progress } from '../../../base/progress.js';
 import { packageGraph, type Package } from '../../../package/index.js';
-import { restoreDesign } from '../../../pipeline/design.js';
-import type { Progress } from '../../../progress.js';
 import { unknownRegister } from '../../board/device.js';
 import { decodeFields, encodeFields } from '../../board/register-fields.js';
 import type { Fabric, MemoryRange } from '../fabric.js';

@@ -4,17 +4,17 @@ import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PIPELINE_WORD_BYTES } from '../../../../hw-design/interface/pipeline.js';
-import { cacheFolder } from '../../../cache-folder.js';
-import { ZynapseError } from '../../../errors.js';
-import { writeFilesAtomically } from '../../../io/atomic-write.js';
-import { inBuildFolder } from '../../../leftovers.js';
-import type { Design } from '../../../pipeline/design.js';
-import { libraryFiles, type TextFile } from '../../../pipeline/emit/library.js';
-import { generatedSources } from '../../../pipeline/emit/sources.js';
-import { portsOf, wordsOf, type PipelinePort } from '../../../pipeline/ports.js';
-import type { Depths } from '../../../pipeline/timing.js';
-import type { Progress } from '../../../progress.js';
-import { runTool } from '../../../tool.js';
+import type { Design } from '../../../backend/pipeline/design.js';
+import { libraryFiles, type TextFile } from '../../../backend/pipeline/emit/library.js';
+import { generatedSources } from '../../../backend/pipeline/emit/sources.js';
+import { portsOf, wordsOf, type PipelinePort } from '../../../backend/pipeline/ports.js';
+import type { Depths } from '../../../backend/pipeline/timing.js';
+import { writeFilesAtomically } from '../../../base/atomic-write.js';
+import { cacheFolder } from '../../../base/cache-folder.js';
+import { inBuildFolder } from '../../../base/clean-up.js';
+import { ZynapseError } from '../../../base/errors.js';
+import type { Progress } from '../../../base/progress.js';
+import { runTool } from '../../../base/run-tool.js';
 
 /** The simulation's own hls_stream.h comes first. */
 const FLAGS = [

@@ -3,14 +3,14 @@ import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Platform } from '../../../../hw-design/interface/platform.js';
-import { cacheFolder } from '../../../cache-folder.js';
-import { RTL_TOP, rtlParameters, rtlSources } from '../../../engine/rtl.js';
-import { writeFilesAtomically } from '../../../io/atomic-write.js';
-import { withFile } from '../../../io/files.js';
-import { inBuildFolder } from '../../../leftovers.js';
-import { packagePath } from '../../../package-root.js';
-import type { Progress } from '../../../progress.js';
-import { runTool } from '../../../tool.js';
+import { writeFilesAtomically } from '../../../base/atomic-write.js';
+import { cacheFolder } from '../../../base/cache-folder.js';
+import { inBuildFolder } from '../../../base/clean-up.js';
+import { withFile } from '../../../base/files.js';
+import { packagePath } from '../../../base/package-root.js';
+import type { Progress } from '../../../base/progress.js';
+import { runTool } from '../../../base/run-tool.js';
+import { RTL_TOP, rtlParameters, rtlSources } from '../../../deploy/rtl-sources.js';
 
 const VERILATOR_FLAGS = [
   '--cc',

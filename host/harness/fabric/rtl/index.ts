@@ -4,7 +4,7 @@ import {
   ddrLatencyCycles,
   type Platform,
 } from '../../../../hw-design/interface/platform.js';
-import type { Progress } from '../../../progress.js';
+import type { Progress } from '../../../base/progress.js';
 import { anonymousFile, writeAt } from '../../anonymous-file.js';
 import type { Fabric, MemoryRange } from '../fabric.js';
 import { simulatorFor, type Design } from './build.js';

@@ -2,8 +2,8 @@ import { execFileSync, spawn } from 'node:child_process';
 import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { ZynapseError } from '../../../errors.js';
-import { withFile } from '../../../io/files.js';
+import { ZynapseError } from '../../../base/errors.js';
+import { withFile } from '../../../base/files.js';
 
 interface Pipe {
   reader: number;

@@ -1,0 +1,136 @@
+/** The fabric's view of a network: every operator as sums over a window, with an output stage. */
+import type { Clamp, TensorId } from '../../graph/graph.js';
+import type { MapShape } from '../../graph/shape.js';
+import type { StoredFilter } from '../../package/fabric/filter.js';
+import { planeCount, rowWords, WIDE_WORDS, type FabricLayout } from '../../package/fabric/tensor-layout.js';
+
+/** Room for a tensor, or for several that are concatenated in place. */
+export interface Storage {
+  shape: MapShape;
+  layout: FabricLayout;
+  planes: number;
+  rowWords: number;
+  words: number;
+  /** It has to be in DDR, whole. */
+  inDdr: boolean;
+  /** Set for the segment's inputs and outputs. */
+  tensor?: TensorId;
+  /** Set for what an LSTM carries from run to run: the index of its node. */
+  stateOf?: number;
+  /** Which sample of a batch it belongs to. */
+  sample?: number;
+}
+
+/** The planes of a storage that hold one tensor. */
+export interface View {
+  storage: Storage;
+  firstPlane: number;
+  planes: number;
+}
+
+/**
+ * One spatial axis of a part. Output i is written at `first + i * step`, and is the largest of `pool` sums,
+ * where sum p reads the input at `start + i * stride + p * poolStep + k * dilation` for each tap k.
+ */
+export interface Axis {
+  count: number;
+  first: number;
+  step: number;
+  start: number;
+  stride: number;
+  kernel: number;
+  dilation: number;
+  pool: number;
+  poolStep: number;
+}
+
+export interface Filter extends StoredFilter {
+  /** The array subtracts the input's zero point, which is the pad value, and gates the products of zeros. */
+  centred?: boolean;
+  /**
+   * Set where an earlier layer makes the weights, a plane of this storage for each plane of the filter. The
+   * constants then hold just one parameter row, and `paddingRows` more kernel rows read nothing but padding.
+   */
+  made?: { weights: Storage; paddingRows: number };
+}
+
+/** A lattice of output pixels that are all computed alike. Most layers have just one. */
+export interface Part {
+  y: Axis;
+  x: Axis;
+  filter: Filter;
+  /** In place of the layer's. */
+  clamp?: Clamp;
+}
+
+export interface EngineLayer {
+  /** The graph's nodes that it computes. Cycles are charged to the first. */
+  nodes: number[];
+  input: View;
+  residual?: View;
+  output: View;
+  parts: Part[];
+  padValue: number;
+  zeroPoint: number;
+  clamp: Clamp;
+  table?: { offset: number; clamp: Clamp };
+  /** Its sums are too long for the buffers, so each takes several descriptors. */
+  splitsSums: boolean;
+}
+
+export function newStorage(shape: MapShape, layout: FabricLayout = 'planes', tensor?: TensorId): Storage {
+  const planes = planeCount(shape, layout);
+  const words = rowWords(shape, layout);
+  return {
+    shape,
+    layout,
+    planes,
+    rowWords: words,
+    words: planes * shape.height * words,
+    inDdr: tensor !== undefined,
+    tensor,
+  };
+}
+
+export function wholeView(storage: Storage): View {
+  return { storage, firstPlane: 0, planes: storage.planes };
+}
+
+/** An axis that maps `count` inputs straight to outputs, with whatever differs from that. */
+export function axis(count: number, changes: Partial<Axis> = {}): Axis {
+  return {
+    count,
+    first: 0,
+    step: 1,
+    start: 0,
+    stride: 1,
+    kernel: 1,
+    dilation: 1,
+    pool: 1,
+    poolStep: 0,
+    ...changes,
+  };
+}
+
+/** Input pixels from the first that one output reads to the last. */
+export function reach({ kernel, dilation, pool, poolStep }: Axis): number {
+  return (kernel - 1) * dilation + (pool - 1) * poolStep + 1;
+}
+
+/** Words of one input plane that one output pixel needs on chip. */
+export function windowWords(y: Axis, x: Axis, input: MapShape): number {
+  return Math.min(reach(y), input.height) * Math.min(reach(x), input.width);
+}
+
+/** Words from one result of a layer to its neighbour's. */
+export function resultWords({ output }: EngineLayer): number {
+  return output.storage.layout === 'wide' ? WIDE_WORDS : 1;
+}
+
+export function inputsOf(layer: EngineLayer): View[] {
+  return layer.residual ? [layer.input, layer.residual] : [layer.input];
+}
+
+export function madeWeightsOf(layer: EngineLayer): Storage | undefined {
+  return layer.parts[0].filter.made?.weights;
+}

@@ -1,0 +1,78 @@
+import type { Graph, TensorId, Weighted } from '../../../graph/graph.js';
+import { mapShape } from '../../../graph/shape.js';
+import { CHANNELS_PER_PLANE } from '../../../package/fabric/filter.js';
+import type { FabricLayout } from '../../../package/fabric/tensor-layout.js';
+import { filterShape, kernelShape, type FabricWeightLayout } from '../../../package/fabric/weight-layout.js';
+import { allBut, type Enabled } from '../../../package/optimisations.js';
+import { windowWords } from '../layer.js';
+import { largestWindowWords, streamedWeightRows } from '../limits.js';
+import type { FabricSegment, SegmentRequest } from '../segment.js';
+import { FilterPacker, passesFor } from './filters.js';
+import { skipsZeros } from './skipping.js';
+import { convAxes } from './weighted.js';
+
+/** What the steps of lowering share. */
+export interface Context extends SegmentRequest {
+  batch: number;
+  enabled: Enabled;
+  packer: FilterPacker;
+  inputLayouts: Map<TensorId, FabricLayout>;
+  weightLayouts: Map<number, FabricWeightLayout>;
+  carriedStates: FabricSegment['carriedStates'];
+  passesOf(node: Weighted): number;
+}
+
+/** A caller that lowers one graph many times can bring its own packer, and keep the passes. */
+export function newContext(
+  request: SegmentRequest,
+  packer = new FilterPacker(request.constants),
+  passes = new Map<Weighted, number>(),
+): Context {
+  const context: Context = {
+    ...request,
+    batch: request.batch ?? 1,
+    enabled: allBut(request.without),
+    packer,
+    inputLayouts: new Map(),
+    weightLayouts: new Map(),
+    carriedStates: new Map(),
+    passesOf: (node) => passes.get(node) ?? passes.set(node, passesFor(node)).get(node)!,
+  };
+  for (const id of segmentInputs(request.graph, request.nodes)) {
+    context.inputLayouts.set(id, canFoldRows(id, context) ? 'rows' : 'planes');
+  }
+  return context;
+}
+
+function segmentInputs(graph: Graph, nodes: number[]): Set<TensorId> {
+  const madeHere = new Set(nodes.map((index) => graph.nodes[index].output));
+  return new Set(nodes.flatMap((index) => graph.nodes[index].inputs).filter((id) => !madeHere.has(id)));
+}
+
+/** With few channels, the pixels under a kernel row fit a word or two, if nothing lies between them. */
+function canFoldRows(id: TensorId, context: Context): boolean {
+  const {
+    graph,
+    platform: { engine },
+  } = context;
+  const shape = mapShape(graph.tensors[id].shape);
+  if (
+    !context.enabled['row-folding'] ||
+    context.inputsInPlanes.has(id) ||
+    shape.channels >= CHANNELS_PER_PLANE
+  )
+    return false;
+
+  const readers = context.nodes.map((index) => graph.nodes[index]).filter((node) => node.inputs.includes(id));
+  return readers.every((node) => {
+    if (node.op === 'fc' && (context.batch > 1 || skipsZeros(node, context))) return false;
+    if (node.op !== 'fc' && !(node.op === 'conv' && node.groups === 1 && node.dilation[1] === 1))
+      return false;
+    // A folded row cannot be cut between descriptors.
+    const [run] = filterShape(kernelShape(graph, node), 'rows', context.passesOf(node)).runs;
+    return (
+      run.planeRows <= streamedWeightRows(engine) &&
+      windowWords(...convAxes(graph, node), shape) <= largestWindowWords(engine)
+    );
+  });
+}

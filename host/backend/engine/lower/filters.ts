@@ -1,0 +1,204 @@
+/** Packs filters into the package's constants. */
+import { WEIGHT_ROW_BYTES, WORD_BYTES } from '../../../../hw-design/interface/engines.js';
+import { codebookOf, LARGEST_WEIGHT, PACKED_BITS } from '../../../graph/codebook.js';
+import type { Pair, Weighted } from '../../../graph/graph.js';
+import type { ConstantPool } from '../../../package/constant-pool.js';
+import type { ChannelParameters } from '../../../package/fabric/descriptor.js';
+import {
+  CHANNELS_PER_PLANE,
+  filterRows,
+  type FilterShape,
+  type StoredForm,
+} from '../../../package/fabric/filter.js';
+import { filterPlanes, storeRows } from '../../../package/fabric/stored-filter.js';
+import { wordsFor } from '../../../package/fabric/tensor-layout.js';
+import {
+  filterShape,
+  planeRuns,
+  visitWeights,
+  type KernelShape,
+  type WeightForm,
+} from '../../../package/fabric/weight-layout.js';
+import type { Filter } from '../layer.js';
+import { rescaling, UNCHANGED, writeParameterRow } from './parameters.js';
+import { encodeTables, type TablePair } from './tables.js';
+
+/** Weights of -128, or with a zero point, are split into this many that are each small enough. */
+export function passesFor({ weights, weightZeroPoints }: Weighted): number {
+  const perOutput = weights.length / weightZeroPoints.length;
+  let largest = 1;
+  weightZeroPoints.forEach((zeroPoint, output) => {
+    for (let index = output * perOutput, end = index + perOutput; index < end; index++) {
+      const size = Math.abs(weights[index] - zeroPoint);
+      if (size > largest) largest = size;
+    }
+  });
+  return Math.ceil(largest / LARGEST_WEIGHT);
+}
+
+export class FilterPacker {
+  private readonly sharedOffsets = new Map<string, number>();
+
+  constructor(private readonly constants: ConstantPool) {}
+
+  /**
+   * Padding reads as the input's zero point. The array subtracts that for a dense filter, and for a depthwise
+   * one it is taken out of the sums through the bias. Unless a form is given, weights are packed if they can be.
+   */
+  weighted(
+    node: Weighted,
+    shape: KernelShape,
+    form: WeightForm,
+    passes: number,
+    inputZeroPoint: number,
+    given?: StoredForm,
+  ): Filter {
+    const filter = filterShape(shape, form, passes);
+    const centred = filter.kind === 'dense';
+    const rows = new Int8Array(filterRows(filter) * WEIGHT_ROW_BYTES);
+    const weightSums = writeSteps(rows, node, shape, form, filter);
+    writeParameters(rows, filter, (output) => {
+      if (output >= shape.outputs) return UNCHANGED;
+      const rescale = { multiplier: node.multipliers[output], shift: node.shifts[output] };
+      return rescaling(rescale, node.bias[output] - (centred ? 0 : inputZeroPoint * weightSums[output]));
+    });
+
+    const packing = given ? undefined : packingOf(node, shape, filter);
+    const stored = given ?? packing?.stored;
+    const bytes = stored ? storeRows(rows, filter, stored, packing?.codebook) : rows;
+    return { ...filter, centred, stored, offset: this.constants.add(bytes, WEIGHT_ROW_BYTES) };
+  }
+
+  /** Sums each channel over the window, with the same parameters for all. */
+  unit(
+    inputPlanes: readonly number[],
+    kernelWidth: number,
+    pairTaps: boolean,
+    parameters: ChannelParameters,
+  ): Filter {
+    const runs = planeRuns(
+      inputPlanes.length,
+      (plane) => [inputPlanes[plane], inputPlanes[plane]],
+      () => 0,
+    );
+    const columns = pairTaps ? Math.ceil(kernelWidth / 2) : kernelWidth;
+    return { kind: 'unit', columns, pairTaps, passes: 1, runs, offset: this.parameterRow(parameters) };
+  }
+
+  /** The offset of a row with the same parameters for every channel. */
+  parameterRow(parameters: ChannelParameters): number {
+    return this.parametersOnly(() => parameters).offset;
+  }
+
+  /** One row of parameters with no steps. */
+  parametersOnly(parametersOf: (channel: number) => ChannelParameters): Filter {
+    const row = new Int8Array(WEIGHT_ROW_BYTES);
+    writeParameterRow(row, 0, parametersOf);
+    return { kind: 'unit', columns: 1, pairTaps: false, passes: 1, runs: [], offset: this.shared(row) };
+  }
+
+  /** Copies input channel `sources[c]` to output channel c, as a 1 x 1 convolution of ones and zeros. */
+  selection(sources: readonly number[]): Filter {
+    const movesWholePlanes = sources.every((source, channel) =>
+      channel % CHANNELS_PER_PLANE === 0
+        ? source % CHANNELS_PER_PLANE === 0
+        : source === sources[channel - 1] + 1,
+    );
+    if (movesWholePlanes) {
+      const firsts = sources.filter((_, channel) => channel % CHANNELS_PER_PLANE === 0);
+      return this.unit(
+        firsts.map((source) => source / CHANNELS_PER_PLANE),
+        1,
+        false,
+        UNCHANGED,
+      );
+    }
+
+    const sourcesOf = (plane: number): number[] =>
+      sources.slice(plane * CHANNELS_PER_PLANE, (plane + 1) * CHANNELS_PER_PLANE);
+    const planeOf = (channel: number): number => Math.floor(channel / CHANNELS_PER_PLANE);
+    const inputsOf = (plane: number): Pair => [
+      planeOf(Math.min(...sourcesOf(plane))),
+      planeOf(Math.max(...sourcesOf(plane))),
+    ];
+    const runs = planeRuns(wordsFor(sources.length), inputsOf, (inputs) => 1 + inputs);
+    const filter: FilterShape = { kind: 'dense', columns: 1, pairTaps: false, passes: 1, runs };
+
+    const rows = new Int8Array(filterRows(filter) * WEIGHT_ROW_BYTES);
+    writeParameters(rows, filter, () => UNCHANGED);
+    for (const { index: plane, steps } of filterPlanes(filter)) {
+      const firstChannel = inputsOf(plane)[0] * CHANNELS_PER_PLANE;
+      sourcesOf(plane).forEach((source, channel) => {
+        rows[steps.start + (source - firstChannel) * WORD_BYTES + channel] = 1;
+      });
+    }
+    return { ...filter, offset: this.shared(rows) };
+  }
+
+  /** The offset of the output stage's two tables. */
+  tables(pair: TablePair): number {
+    return this.shared(encodeTables(pair));
+  }
+
+  /** The offset of a small block, which is stored only once however often it occurs. */
+  shared(block: ArrayBufferView): number {
+    const key = Buffer.from(block.buffer, block.byteOffset, block.byteLength).toString('latin1');
+    const offset = this.sharedOffsets.get(key) ?? this.constants.add(block, WEIGHT_ROW_BYTES);
+    this.sharedOffsets.set(key, offset);
+    return offset;
+  }
+}
+
+/** Returns the sum of each output's weights. */
+function writeSteps(
+  rows: Int8Array,
+  { weights, weightZeroPoints }: Weighted,
+  shape: KernelShape,
+  form: WeightForm,
+  filter: FilterShape,
+): Float64Array {
+  const weightSums = new Float64Array(shape.outputs);
+  visitWeights(shape, form, filter, (output, source, at, count, passBytes) => {
+    let sum = 0;
+    for (let index = 0; index < count; index++) {
+      let rest = weights[source + index] - weightZeroPoints[output];
+      let place = at + index * WORD_BYTES;
+      sum += rest;
+      for (; Math.abs(rest) > LARGEST_WEIGHT; place += passBytes) {
+        rows[place] = Math.sign(rest) * LARGEST_WEIGHT;
+        rest -= rows[place];
+      }
+      rows[place] = rest;
+    }
+    weightSums[output] += sum;
+  });
+  return weightSums;
+}
+
+/** A step with room to spare is filled up with zeros. Where the codebook has none, that can take another bit. */
+export function packingOf(
+  node: Weighted,
+  { outputs, kernel }: KernelShape,
+  filter: FilterShape,
+): { stored: StoredForm; codebook: number[] } | undefined {
+  const { weightBits } = node;
+  if (weightBits === undefined || filter.kind !== 'dense') return undefined;
+  const values = codebookOf(node, 2 ** weightBits)!;
+  const hasRoom = filter.runs.some(
+    (run) => run.inputs * kernel[0] * filter.columns * CHANNELS_PER_PLANE > node.weights.length / outputs,
+  );
+  const codebook = hasRoom && !values.includes(0) ? [...values, 0] : values;
+  const bits = PACKED_BITS.findLast((width) => width >= weightBits && codebook.length <= 2 ** width);
+  return bits && { stored: { kind: 'packed', bits }, codebook };
+}
+
+function writeParameters(
+  rows: Int8Array,
+  filter: FilterShape,
+  parametersOf: (output: number) => ChannelParameters,
+): void {
+  for (const { index, parameters } of filterPlanes(filter))
+    writeParameterRow(rows, parameters.start, (channel) =>
+      parametersOf(index * CHANNELS_PER_PLANE + channel),
+    );
+}

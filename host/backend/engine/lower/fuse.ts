@@ -1,0 +1,116 @@
+/** Finds the nodes that the output stage of the node before them can do at no cost. */
+import { weightRows, WORD_BYTES } from '../../../../hw-design/interface/engines.js';
+import type { AddNode, ConvNode, MaxPoolNode, Node, TableNode, TensorId } from '../../../graph/graph.js';
+import { mapShape } from '../../../graph/shape.js';
+import { wordsFor } from '../../../package/fabric/tensor-layout.js';
+import { filterShape, kernelShape } from '../../../package/fabric/weight-layout.js';
+import { planLanes } from '../lanes.js';
+import { windowWords } from '../layer.js';
+import { largestWindowWords, LONGEST_LOOP } from '../limits.js';
+import type { Context } from './context.js';
+import { skipsZeros } from './skipping.js';
+import { convAxes, formOf } from './weighted.js';
+
+/** A node with whatever is fused behind it, in the order of the output stage. */
+export interface Unit {
+  head: Node;
+  table?: TableNode;
+  add?: AddNode;
+  pool?: MaxPoolNode;
+  /** Indices into `graph.nodes`. */
+  nodes: number[];
+  output: TensorId;
+  /** Which of the add's inputs comes through the array. The other is the residual. */
+  addOperand: number;
+}
+
+/** The units in running order. Each runs where its last node did, when all its inputs exist. */
+export function fuseNodes(context: Context): Unit[] {
+  const { graph, nodes, outputs } = context;
+  const readers = new Map<TensorId, number>();
+  for (const id of [...nodes.flatMap((index) => graph.nodes[index].inputs), ...outputs])
+    readers.set(id, (readers.get(id) ?? 0) + 1);
+
+  // A Map keeps its order of insertion, and so the units' order.
+  const units = new Map<TensorId, Unit>();
+  for (const index of nodes) {
+    const node = graph.nodes[index];
+    const candidates = context.enabled['output-fusion']
+      ? node.inputs.filter((id) => readers.get(id) === 1)
+      : [];
+    const hosts = candidates
+      .flatMap((id) => units.get(id) ?? [])
+      .filter((unit) => canFuse(unit, node, context));
+    const host = hosts.sort((a, b) => b.nodes[0] - a.nodes[0]).at(0);
+    const unit: Unit = host ?? { head: node, nodes: [], output: node.inputs[0], addOperand: 0 };
+
+    if (node.op === 'table') unit.table = node;
+    if (node.op === 'maxPool' && host) unit.pool = node;
+    if (node.op === 'add') {
+      unit.add = node;
+      unit.addOperand = node.inputs.indexOf(unit.output);
+    }
+    if (host) units.delete(host.output);
+    unit.nodes.push(index);
+    unit.output = node.output;
+    units.set(node.output, unit);
+  }
+  return [...units.values()];
+}
+
+function canFuse(unit: Unit, node: Node, context: Context): boolean {
+  const { head, table, add, pool } = unit;
+  if (head.op === 'concat' || head.op === 'reshape' || add || pool) return false;
+  if (head.op === 'lstm' || skipsZeros(head, context)) return false;
+  if (node.op === 'table') return !table;
+  if (node.op === 'add') return ['conv', 'fc', 'table', 'scaleChannels'].includes(head.op);
+  if (node.op !== 'maxPool' || head.op !== 'conv') return false;
+  // The maximum is taken before the table, which is right only if the table never falls.
+  const rises = table?.table.every((value, index, all) => index === 0 || value >= all[index - 1]) ?? true;
+  return rises && poolingPays(head, node, context);
+}
+
+/** Fused pooling doubles the stride of the lanes, which can leave some idle at the end of each row. */
+function poolingPays(conv: ConvNode, pool: MaxPoolNode, context: Context): boolean {
+  const {
+    graph,
+    platform: { engine },
+  } = context;
+  const overlaps = pool.kernel.some((size, index) => size > pool.stride[index]);
+  const isPadded = Object.values(pool.padding).some((size) => size > 0);
+  if (overlaps || isPadded || Math.max(...pool.stride) * Math.max(...conv.stride) > LONGEST_LOOP)
+    return false;
+
+  const input = mapShape(graph.tensors[conv.inputs[0]].shape);
+  const form = formOf(conv, context);
+  const filter = filterShape(kernelShape(graph, conv), form, context.passesOf(conv));
+  const inputPlanes = Math.max(...filter.runs.map((run) => run.inputs));
+  const pooled = convAxes(graph, conv, pool);
+  // The maximum does not survive from one descriptor to the next, so the sum must fit in one.
+  if (inputPlanes * windowWords(...pooled, input) > largestWindowWords(engine)) return false;
+  if (filter.runs.some((run) => run.planeRows > weightRows(engine) / 3)) return false;
+
+  const pixelBytes = form === 'rows' ? input.channels : WORD_BYTES;
+  const groupsFor = ([y, x]: typeof pooled): number =>
+    planLanes(
+      {
+        rows: y.count,
+        columns: x.count,
+        pixelBytes: x.stride * pixelBytes,
+        rowBytes: y.stride * wordsFor(input.width * pixelBytes) * WORD_BYTES,
+        tailBytes: form === 'planes' ? WORD_BYTES : 2 * WORD_BYTES,
+        outputStep: 1,
+        outputIsDense: true,
+      },
+      engine,
+    ).groups;
+
+  const drain = engine.pixels / engine.outputPixels;
+  const steps = filter.passes * inputPlanes * conv.kernel[0] * filter.columns;
+  const positions = pool.kernel[0] * pool.kernel[1];
+  const fused = groupsFor(pooled) * Math.max(steps * positions, drain);
+  return (
+    fused <=
+    groupsFor(convAxes(graph, conv)) * Math.max(steps, drain) + groupsFor(pooled) * Math.max(positions, drain)
+  );
+}

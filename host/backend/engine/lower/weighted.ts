@@ -1,0 +1,86 @@
+/** Convolutions and FC layers. */
+import { weightRows, type Engine } from '../../../../hw-design/interface/engines.js';
+import type { ConvNode, FcNode, Graph, MaxPoolNode } from '../../../graph/graph.js';
+import { mapShape, type MapShape } from '../../../graph/shape.js';
+import {
+  filterShape,
+  kernelShape,
+  layoutOf,
+  type WeightForm,
+} from '../../../package/fabric/weight-layout.js';
+import { axis, windowWords, type Axis, type EngineLayer, type Part } from '../layer.js';
+import { largestWindowWords, LONGEST_LOOP, streamedWeightRows } from '../limits.js';
+import type { Context } from './context.js';
+
+/** What an operator decides about its layer. */
+export type Sums = Pick<EngineLayer, 'parts' | 'padValue' | 'zeroPoint' | 'clamp' | 'splitsSums'>;
+
+export function convAxes(graph: Graph, node: ConvNode | FcNode, pool?: MaxPoolNode): [Axis, Axis] {
+  const { kernel } = kernelShape(graph, node);
+  if (node.op === 'fc') return [axis(1, { kernel: kernel[0] }), axis(1, { kernel: kernel[1] })];
+
+  const { height, width } = mapShape(graph.tensors[(pool ?? node).output].shape);
+  const along = (index: number, count: number, padding: number): Axis =>
+    axis(count, {
+      start: -padding,
+      stride: node.stride[index] * (pool?.stride[index] ?? 1),
+      kernel: kernel[index],
+      dilation: node.dilation[index],
+      pool: pool?.kernel[index] ?? 1,
+      poolStep: node.stride[index],
+    });
+  return [along(0, height, node.padding.top), along(1, width, node.padding.left)];
+}
+
+export function formOf(node: ConvNode | FcNode, context: Context): WeightForm {
+  const {
+    graph,
+    platform: { engine },
+  } = context;
+  if (context.inputLayouts.get(node.inputs[0]) === 'rows') return 'rows';
+  const shape = kernelShape(graph, node);
+  if (node.op === 'fc' || shape.groups !== shape.inputs || shape.groups !== shape.outputs) return 'planes';
+
+  // Only dense steps can be cut between descriptors, so a huge depthwise kernel runs as a dense one.
+  const input = mapShape(graph.tensors[node.inputs[0]].shape);
+  const [run] = filterShape(shape, 'depthwise', context.passesOf(node)).runs;
+  const fits =
+    run.planeRows <= streamedWeightRows(engine) &&
+    windowWords(...convAxes(graph, node), input) <= largestWindowWords(engine);
+  if (!fits || Math.max(...node.kernel) > LONGEST_LOOP) return 'planes';
+  return context.enabled['tap-pairs'] && node.kernel[1] > 1 && node.dilation[1] === 1 ? 'pairs' : 'depthwise';
+}
+
+export function mustSplit({ y, x, filter }: Part, input: MapShape, engine: Engine): boolean {
+  // Splitting reads the weights again for each group of pixels, so it is free only if there is just one.
+  const isOneGroup = y.count === 1 && (x.count === 1 || (x.stride === 1 && x.count <= engine.pixels));
+  const mostRows = isOneGroup ? streamedWeightRows(engine) : weightRows(engine);
+  const window = windowWords(y, x, input);
+  return (
+    Math.max(y.kernel, filter.columns) > LONGEST_LOOP ||
+    filter.runs.some((run) => run.planeRows > mostRows || run.inputs * window > largestWindowWords(engine))
+  );
+}
+
+export function weightedSums(
+  node: ConvNode | FcNode,
+  index: number,
+  pool: MaxPoolNode | undefined,
+  context: Context,
+): Sums {
+  const {
+    graph,
+    platform: { engine },
+  } = context;
+  const input = graph.tensors[node.inputs[0]];
+  const form = formOf(node, context);
+  const passes = context.passesOf(node);
+  const filter = context.packer.weighted(node, kernelShape(graph, node), form, passes, input.zeroPoint);
+  context.weightLayouts.set(index, layoutOf(filter, form));
+
+  const [y, x] = convAxes(graph, node, pool);
+  const splitsSums = mustSplit({ y, x, filter }, mapShape(input.shape), engine);
+
+  const { zeroPoint } = graph.tensors[node.output];
+  return { parts: [{ y, x, filter }], padValue: input.zeroPoint, zeroPoint, clamp: node.clamp, splitsSums };
+}

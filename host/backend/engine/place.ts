@@ -1,0 +1,110 @@
+/** Decides where each node runs, and says why. */
+import { ddrBytesPerCycle, ddrLatencyCycles, type Platform } from '../../../hw-design/interface/platform.js';
+import { ZynapseError } from '../../base/errors.js';
+import type { Graph, Node, TensorId } from '../../graph/graph.js';
+import { isFloat, macCount } from '../../graph/shape.js';
+import type { FcPlacement, PackageReport } from '../../package/package.js';
+import { cpuMilliseconds } from '../program/cpu/cost.js';
+import { runsOnCpu } from '../program/cpu/operators.js';
+import type { Placement } from '../program/phases.js';
+import { fabricRefusal } from './rules.js';
+
+/** Assumed for starting a chain and waking from its interrupt. */
+const DOORBELL_MS = 0.005;
+
+/** An FC layer on the fabric waits for its descriptors, its weights and its results in turn. */
+const FC_ROUND_TRIPS = 3;
+
+/** `--fc pl` is clearly faster if it saves this share of an inference, and at least this long. */
+const CLEAR_SAVING = { share: 0.25, ms: 0.05 };
+
+/** On anything but a feature map, these take no longer than the relayouts to the fabric and back. */
+const CHEAP_ON_CPU: ReadonlySet<Node['op']> = new Set(['concat', 'selectChannels', 'table']);
+
+export function placeNodes(graph: Graph, platform: Platform, fc: FcPlacement): Placement[] {
+  const madeOnFabric = new Set<TensorId>();
+  const madeOnCpu = new Set<TensorId>();
+  const refusals: string[] = [];
+
+  const placeNode = (node: Node): Placement => {
+    const touchesFloat = [...node.inputs, node.output].some((id) => isFloat(graph.tensors[id]));
+    if (touchesFloat) return { where: 'cpu', why: whyInFloat(node) };
+    const refusal = fabricRefusal(graph, node, platform);
+    if (refusal !== undefined) {
+      if (!runsOnCpu(node)) refusals.push(`  "${node.name}" (${node.op}): ${refusal}`);
+      return { where: 'cpu', why: refusal };
+    }
+    const followsFabric = madeOnFabric.has(node.inputs[0]);
+    if (node.op === 'fc') return placeFc(graph, node, platform, fc, followsFabric);
+    if (node.op === 'reshape' && !followsFabric) return { where: 'cpu', why: 'its input is on the CPU' };
+    const isMap = graph.tensors[node.output].shape.length === 4;
+    if (CHEAP_ON_CPU.has(node.op) && !isMap && node.inputs.every((id) => madeOnCpu.has(id))) {
+      return { where: 'cpu', why: 'its inputs are on the CPU' };
+    }
+    return { where: 'fabric', why: 'the fabric supports it' };
+  };
+
+  const placements = graph.nodes.map((node) => {
+    const placement = placeNode(node);
+    (placement.where === 'fabric' ? madeOnFabric : madeOnCpu).add(node.output);
+    return placement;
+  });
+  if (refusals.length > 0) {
+    throw new ZynapseError(
+      `${graph.name}: these layers run neither on engine ${platform.engine.name} nor on the CPU.\n` +
+        `${refusals.join('\n')}\nChoose a larger engine with --engine, or change the layers.`,
+    );
+  }
+  return placements;
+}
+
+function placeFc(
+  graph: Graph,
+  node: Node,
+  platform: Platform,
+  fc: FcPlacement,
+  followsFabric: boolean,
+): Placement {
+  if (fc !== 'auto') return { where: fc === 'pl' ? 'fabric' : 'cpu', why: `--fc ${fc}` };
+  const cpuMs = cpuMilliseconds(macCount(graph, node), platform);
+  const fabricMs = fabricFcMs(graph, node, platform) + (followsFabric ? 0 : DOORBELL_MS);
+  return {
+    where: fabricMs < cpuMs ? 'fabric' : 'cpu',
+    why: `--fc auto: about ${formatMs(fabricMs)} on the fabric and ${formatMs(cpuMs)} on the CPU`,
+  };
+}
+
+/** Each weight is used once, so the layer takes as long as its weights take to arrive. */
+function fabricFcMs(graph: Graph, node: Node, platform: Platform): number {
+  const { board, engine, clockMHz } = platform;
+  const bytesPerCycle = Math.min(ddrBytesPerCycle(platform), engine.readPorts * board.portBytes);
+  const bytes = (macCount(graph, node) * ((node.op === 'fc' && node.weightBits) || 8)) / 8;
+  const cycles = bytes / bytesPerCycle + FC_ROUND_TRIPS * ddrLatencyCycles(platform);
+  return cycles / (clockMHz * 1000);
+}
+
+/** A notice, if the FC layers that `--fc ps` left on the CPU would clearly be faster on the fabric. */
+export function fcAdvice(graph: Graph, report: PackageReport, platform: Platform): string | undefined {
+  const movable = graph.nodes.filter(
+    (node) => node.op === 'fc' && fabricRefusal(graph, node, platform) === undefined,
+  );
+  const cpuMs = movable.reduce((sum, node) => sum + cpuMilliseconds(macCount(graph, node), platform), 0);
+  const fabricMs = movable.reduce((sum, node) => sum + fabricFcMs(graph, node, platform), DOORBELL_MS);
+  const totalMs = report.predictedCycles / (platform.clockMHz * 1000) + report.cpuMs;
+  if (cpuMs - fabricMs < Math.max(CLEAR_SAVING.ms, CLEAR_SAVING.share * totalMs)) return undefined;
+  return (
+    `The FC layers of ${graph.name} take an estimated ${formatMs(cpuMs)} on the CPU, out of ${formatMs(totalMs)}. ` +
+    `With --fc pl they would take about ${formatMs(fabricMs)}.`
+  );
+}
+
+function formatMs(ms: number): string {
+  return `${Number(ms.toPrecision(2))} ms`;
+}
+
+function whyInFloat({ op }: Node): string {
+  if (op === 'quantise' || op === 'dequantise') return 'it converts between int8 and float';
+  if (op === 'formula' || op === 'reduce' || op === 'blend')
+    return 'it is float arithmetic, which the fabric lacks';
+  return 'it is kept in float for its precision';
+}

@@ -1,0 +1,82 @@
+/** Says how each node of a segment runs, and what it is predicted to cost. */
+import { WORD_BYTES } from '../../../hw-design/interface/engines.js';
+import type { LayerReport } from '../program/plan.js';
+import type { Context } from './lower/context.js';
+import { whyNotSkipping } from './lower/skipping.js';
+import type { GroupMember } from './schedule/group.js';
+import { wordsSaved } from './schedule/overlap.js';
+import { planRecurrence } from './schedule/recurrence.js';
+import type { Step } from './schedule/search.js';
+import { tileCounts } from './schedule/tiles.js';
+import { isSolo, type Solo } from './task.js';
+import { cyclesIn, type Counters } from './timing/profile.js';
+
+const RESULT_PLACES = {
+  resident: 'result stays on chip',
+  inner: 'strips stay on chip',
+  stored: 'result to DDR',
+  loaded: '',
+} as const;
+
+function describeTiling({ group, tiling }: Step): string | undefined {
+  const counts = tileCounts(group, tiling);
+  if (group.stages[0].layer.splitsSums) return 'sums split along the input';
+  if (group.stages.length > 1) return `${counts.rows} strips through ${group.stages.length} layers`;
+  const tiles = counts.rows * counts.columns * counts.planes;
+  return tiles > 1
+    ? `${tiles} tiles of ${tiling.rows} x ${tiling.columns} x ${tiling.planes * WORD_BYTES}`
+    : undefined;
+}
+
+function describeSolo(solo: Solo, { platform }: Context): string {
+  if (solo.kind === 'skippingFc') return 'skips the weights of zeros, result to DDR';
+  const { steps, matrixPieces } = planRecurrence(solo, platform.engine);
+  const matrix = matrixPieces.length === 1 ? 'stays on chip' : 'streams at every step';
+  return `input sums for all ${steps} steps at once, recurrent matrix ${matrix}`;
+}
+
+function describe(step: Step, { layer, output }: GroupMember, context: Context): string {
+  const { passes } = layer.parts[0].filter;
+  const node = context.graph.nodes[layer.nodes[0]];
+  const stored = context.weightLayouts.get(layer.nodes[0])?.stored;
+  const phrases = [
+    layer.input.storage.layout === 'rows' ? 'kernel rows folded' : undefined,
+    passes > 1 ? `${passes} passes` : undefined,
+    stored?.kind === 'packed' ? `${stored.bits}-bit weights` : undefined,
+    context.skipZeros && node.op === 'fc' ? `skips no zeros as ${whyNotSkipping(node, context)}` : undefined,
+    describeTiling(step),
+    RESULT_PLACES[output.role],
+    step.overlap &&
+      `overlaps its input (saves ${wordsSaved(step.overlap, output.storage) * WORD_BYTES} bytes)`,
+  ];
+  return phrases.filter((phrase) => phrase !== undefined).join(', ');
+}
+
+export function reportLayers(
+  context: Context,
+  steps: (Step | Solo)[],
+  profile: Map<number, Counters>,
+): LayerReport[] {
+  const { graph, nodes } = context;
+  const schedules = new Map<number, string>();
+  for (const step of steps) {
+    if (isSolo(step)) {
+      schedules.set(step.nodes[0], describeSolo(step, context));
+      continue;
+    }
+    for (const stage of step.group.stages) {
+      const [head, ...fused] = stage.layer.nodes;
+      schedules.set(head, describe(step, stage, context));
+      for (const node of fused) schedules.set(node, `fused into ${graph.nodes[head].name}`);
+    }
+  }
+  return nodes.map((node) => {
+    const counters = profile.get(node);
+    return {
+      node,
+      schedule: schedules.get(node) ?? 'its inputs are made in place',
+      predictedCycles: counters ? cyclesIn(counters) : 0,
+      predictedDdrBytes: counters ? (counters.wordsRead + counters.wordsWritten) * WORD_BYTES : 0,
+    };
+  });
+}

@@ -1,0 +1,70 @@
+import { WEIGHT_ROW_WORDS, WORD_BYTES } from '../../../../hw-design/interface/engines.js';
+import {
+  ddrBytesPerCycle,
+  ddrLatencyCycles,
+  type Platform,
+} from '../../../../hw-design/interface/platform.js';
+import { movedWords, Queue, queueOf, type TransferCommand } from '../../../package/fabric/descriptor.js';
+
+const BURST_BEATS = 16;
+const BURSTS_IN_FLIGHT = 8;
+/** The window guard passes one burst in this many cycles. */
+const CYCLES_PER_BURST = 3;
+/** What the DMA's own pipeline adds to the memory's latency. */
+const DMA_CYCLES = 12;
+
+/** What the memory system can do, in words and cycles. */
+export interface Bus {
+  /** Words a cycle, over all ports and both directions. */
+  ddrRate: number;
+  /** Words a cycle on one port. */
+  portRate: number;
+  readPorts: number;
+  burstWords: number;
+  /** From the start of a transfer to its end, less the time that its words take. */
+  latency: number;
+}
+
+export function busOf(platform: Platform): Bus {
+  const portRate = platform.board.portBytes / WORD_BYTES;
+  return {
+    ddrRate: ddrBytesPerCycle(platform) / WORD_BYTES,
+    portRate,
+    readPorts: platform.engine.readPorts,
+    burstWords: BURST_BEATS * portRate,
+    latency: ddrLatencyCycles(platform) + DMA_CYCLES,
+  };
+}
+
+/** Words a cycle that a long, contiguous load reaches on its own. */
+export function readRate(bus: Bus): number {
+  return Math.min(bus.ddrRate, bus.readPorts * portRateFor(bus, bus.burstWords));
+}
+
+/** A port stands idle when its bursts in flight are too short to cover the latency. */
+function portRateFor(bus: Bus, burstWords: number): number {
+  const roundTrip = bus.latency - DMA_CYCLES + burstWords / bus.portRate;
+  return Math.min(bus.portRate, (BURSTS_IN_FLIGHT * burstWords) / roundTrip);
+}
+
+/** Words a cycle that this transfer would reach if DDR set no limit. */
+export function transferRate(command: TransferCommand, bus: Bus): number {
+  const { opcode, transfer } = command;
+  // Bursts end at multiples of their longest length. Weights start on one; other runs start anywhere.
+  const aligned =
+    queueOf(command) === Queue.weights && (!transfer.packing || transfer.runWords % bus.burstWords === 0);
+  const burstsInRun = aligned
+    ? Math.ceil(transfer.runWords / bus.burstWords)
+    : 1 + (transfer.runWords - 1) / bus.burstWords;
+  const burstWords = transfer.runWords / burstsInRun;
+  const ports = opcode === 'store' ? 1 : Math.min(bus.readPorts, movedWords(command) / burstWords);
+  return Math.min(ports * portRateFor(bus, burstWords), burstWords / CYCLES_PER_BURST, onChipRate(command));
+}
+
+/** The tables take a word a cycle and the weight buffer a row, and a gather looks at an input a cycle. */
+function onChipRate(command: TransferCommand): number {
+  const { opcode, transfer } = command;
+  if (opcode === 'loadTable') return 1;
+  if (opcode === 'gatherWeights') return movedWords(command) / Math.max(transfer.rows, 1);
+  return WEIGHT_ROW_WORDS / 2 ** (transfer.packing ?? 0);
+}

@@ -1,0 +1,80 @@
+import { WORD_BYTES } from '../../../../hw-design/interface/engines.js';
+import type { Platform } from '../../../../hw-design/interface/platform.js';
+import type { Compute, ComputeCommand, GatesCommand } from '../../../package/fabric/descriptor.js';
+
+/** The fields of a compute descriptor that decide how long it takes. */
+export type ComputeLoops = Pick<
+  Compute,
+  | 'lanes'
+  | 'groups'
+  | 'outputPlanes'
+  | 'inputPlanes'
+  | 'passes'
+  | 'kernelRows'
+  | 'kernelColumns'
+  | 'poolRows'
+  | 'poolColumns'
+  | 'useResidual'
+  | 'sharedParameters'
+  | 'keepParameters'
+  | 'hold'
+  | 'wide'
+>;
+
+export interface ComputeCycles {
+  total: number;
+  /** Steps of the array. */
+  busy: number;
+  outputStall: number;
+}
+
+// Depths of the RTL's pipeline, from zyn_compute.sv.
+const SEEDING_CYCLES = 3;
+const OPERAND_CYCLES = 9;
+const ARRAY_EXTRA_CYCLES = 3;
+const ACCUMULATOR_CYCLES = 2;
+const OUTPUT_STAGE_CYCLES = 13;
+const GATE_UNIT_CYCLES = 52;
+
+/** The gate unit takes a unit a cycle, while the array waits. */
+export function gatesCycles(planes: number): ComputeCycles {
+  const total = planes * WORD_BYTES + GATE_UNIT_CYCLES;
+  return { total, busy: 0, outputStall: total - 1 };
+}
+
+export function commandCycles(command: ComputeCommand | GatesCommand, platform: Platform): ComputeCycles {
+  return command.opcode === 'gates'
+    ? gatesCycles(command.gates.planes)
+    : computeCycles(command.compute, platform);
+}
+
+/** Cycles from taking a compute descriptor to being ready for the next. */
+export function computeCycles(loops: ComputeLoops, { engine, board }: Platform): ComputeCycles {
+  const { groups, outputPlanes, useResidual } = loops;
+  const steps =
+    loops.poolRows *
+    loops.poolColumns *
+    loops.passes *
+    loops.inputPlanes *
+    loops.kernelRows *
+    loops.kernelColumns;
+  const drain = (engine.pixels / engine.outputPixels) * (loops.wide ? 2 : 1);
+  const readsParameters = !loops.sharedParameters && !loops.keepParameters && !loops.hold;
+  const array = board.cascadeDepth + ARRAY_EXTRA_CYCLES + Math.log2(16 / board.cascadeDepth);
+  const untilDrain = OPERAND_CYCLES + array + ACCUMULATOR_CYCLES;
+
+  // All of these run from the closing step of one group to that of another.
+  const groupCycles = Math.max(steps + useResidual, drain);
+  const restOfPlane = (groups - 1) * groupCycles;
+  const untilParameters = Math.max(restOfPlane + useResidual, readsParameters ? untilDrain : 0) + 1;
+  const planeCycles = Math.max(untilParameters + steps, restOfPlane + drain);
+
+  const firstGroup = SEEDING_CYCLES + loops.lanes + steps;
+  const stallsInPlanes = outputPlanes * (groups - 1) * (groupCycles - steps - useResidual);
+  return {
+    total:
+      firstGroup + (outputPlanes - 1) * planeCycles + restOfPlane + untilDrain + drain + OUTPUT_STAGE_CYCLES,
+    busy: outputPlanes * groups * steps,
+    outputStall: stallsInPlanes + (outputPlanes - 1) * (planeCycles - untilParameters - steps),
+  };
+}

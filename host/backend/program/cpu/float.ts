@@ -1,0 +1,85 @@
+/** The steps that compute in float, and those that lead there and back. */
+import { FORMULA_FUNCTIONS, REDUCTIONS } from '../../../../hw-design/interface/package.js';
+import { bytesOfFloats } from '../../../graph/float-bytes.js';
+import type { FormulaFunction } from '../../../graph/formula.js';
+import type {
+  BlendNode,
+  DequantiseNode,
+  FormulaNode,
+  QuantiseNode,
+  ReduceNode,
+  SoftmaxNode,
+  TableNode,
+} from '../../../graph/graph.js';
+import { axisShape, elementCount, mapShape } from '../../../graph/shape.js';
+import { EMPTY_SPAN, encodeRecords, encodeStep } from '../../../package/records.js';
+import { CPU_COSTS } from './cost.js';
+import { addConstant } from './movement.js';
+import type { Lowering } from './operators.js';
+import { addKernelStep } from './step.js';
+
+const SERIES: ReadonlySet<FormulaFunction> = new Set(['power', 'exp', 'log', 'tanh', 'erf']);
+
+export function lowerLookup(node: TableNode | DequantiseNode, layer: number, lowering: Lowering): void {
+  const table = addConstant(
+    lowering.plan.constants,
+    node.op === 'table' ? node.table : bytesOfFloats(node.table),
+  );
+  addKernelStep('lookup', node, layer, lowering, CPU_COSTS.scalarCopy, { table });
+}
+
+export function lowerQuantise(node: QuantiseNode, layer: number, lowering: Lowering): void {
+  const { scale, zeroPoint } = lowering.graph.tensors[node.output];
+  addKernelStep('quantise', node, layer, lowering, 2 * CPU_COSTS.float, { scale, zeroPoint });
+}
+
+export function lowerFormula(node: FormulaNode, layer: number, { graph, plan, tensors }: Lowering): void {
+  const { terms, constants } = node.formula;
+  const inputs = node.inputs.map((id) => tensors.read(id, 'dense', layer));
+  const output = tensors.create(node.output, 'dense');
+  const constantSpans = constants.map((values) => addConstant(plan.constants, values));
+  const cost = terms.reduce((sum, { apply }) => sum + CPU_COSTS[SERIES.has(apply) ? 'series' : 'float'], 0);
+  plan.steps.push({
+    layer,
+    blocks: [...inputs.map((input) => input.block), output.block],
+    cpuCost: cost * elementCount(graph.tensors[node.output].shape),
+    encode: (emitter) => {
+      const records = terms.map(({ apply, first, second }) => {
+        let data = EMPTY_SPAN;
+        if (apply === 'input') data = emitter.spanOf(inputs[first]);
+        if (apply === 'constant') data = constantSpans[first];
+        return { apply: FORMULA_FUNCTIONS[apply].value, first, second, data };
+      });
+      return encodeStep('formula', {
+        layer,
+        output: emitter.spanOf(output),
+        terms: addConstant(plan.constants, encodeRecords('term', records)),
+      });
+    },
+  });
+}
+
+export function lowerReduce(node: ReduceNode, layer: number, lowering: Lowering): void {
+  const shape = axisShape(lowering.graph.tensors[node.inputs[0]].shape, node.axis);
+  const reduction = REDUCTIONS[node.reduction].value;
+  addKernelStep('reduce', node, layer, lowering, shape.size * CPU_COSTS.float, { shape, reduction });
+}
+
+export function lowerBlend(node: BlendNode, layer: number, lowering: Lowering): void {
+  const { graph, plan } = lowering;
+  const positions = graph.tensors[node.output].shape[node.axis];
+  const taps = node.sources.length / positions;
+  addKernelStep('blend', node, layer, lowering, taps * CPU_COSTS.float, {
+    shape: axisShape(graph.tensors[node.inputs[0]].shape, node.axis),
+    positions,
+    taps,
+    sources: addConstant(plan.constants, node.sources),
+    factors: addConstant(plan.constants, node.factors),
+  });
+}
+
+export function lowerFloatSoftmax(node: SoftmaxNode, layer: number, lowering: Lowering): void {
+  const classes = mapShape(lowering.graph.tensors[node.output].shape).channels;
+  const cost = CPU_COSTS.series + 3 * CPU_COSTS.float;
+  addKernelStep('floatSoftmax', node, layer, lowering, cost, { classes, beta: node.beta });
+}

@@ -1,0 +1,67 @@
+/** The steps that only move values. */
+import { VECTOR_BYTES } from '../../../../hw-design/interface/package.js';
+import type { Graph } from '../../../graph/graph.js';
+import { imageShape, pixelTables } from '../../../graph/ports.js';
+import type { ConstantPool } from '../../../package/constant-pool.js';
+import { EMPTY_SPAN, encodeStep, type Span } from '../../../package/records.js';
+import type { Plan, PlannedStep } from '../plan.js';
+import type { StoredTensor } from '../tensor-store.js';
+import { CPU_COSTS } from './cost.js';
+
+export function addConstant(constants: ConstantPool, data: ArrayBufferView): Span {
+  return { offset: constants.add(data), bytes: data.byteLength };
+}
+
+export function inputStep(
+  graph: Graph,
+  plan: Plan,
+  port: number,
+  target: StoredTensor,
+  layer: number,
+): PlannedStep {
+  const source = plan.inputs[port];
+  const isImage = port === 0 && (graph.preprocessing !== undefined || imageShape(graph) !== undefined);
+  const tables = isImage ? Int8Array.from(pixelTables(graph).flatMap((table) => [...table])) : undefined;
+  const tableSpan = tables ? addConstant(plan.constants, tables) : EMPTY_SPAN;
+  return {
+    layer,
+    blocks: [source.block, target.block],
+    cpuCost: source.bytes * (isImage ? CPU_COSTS.scalarCopy : copyCost(target.layout.channels)),
+    encode: (emitter) =>
+      encodeStep('input', {
+        layer,
+        output: emitter.spanOf(target),
+        input: emitter.spanOf(source),
+        outputLayout: target.layout,
+        pixelTables: tableSpan,
+        reverseChannels: isImage && graph.preprocessing?.bgr ? 1 : 0,
+      }),
+  };
+}
+
+export function copyStep(
+  source: StoredTensor,
+  target: StoredTensor,
+  firstChannel: number,
+  layer: number,
+): PlannedStep {
+  const { height, width, channels } = source.layout;
+  return {
+    layer,
+    blocks: [source.block, target.block],
+    cpuCost: height * width * channels * copyCost(channels),
+    encode: (emitter) =>
+      encodeStep('copy', {
+        layer,
+        output: emitter.spanOf(target),
+        input: emitter.spanOf(source),
+        inputLayout: source.layout,
+        outputLayout: target.layout,
+        firstChannel,
+      }),
+  };
+}
+
+function copyCost(channels: number): number {
+  return channels >= VECTOR_BYTES ? CPU_COSTS.vectorCopy : CPU_COSTS.scalarCopy;
+}

@@ -1,0 +1,112 @@
+/** The operators that the firmware runs. Each turns a node into steps. */
+import type { AddNode, ConcatNode, Graph, Node, ReshapeNode, SoftmaxNode } from '../../../graph/graph.js';
+import { isFloat, mapShape } from '../../../graph/shape.js';
+import { softmaxTable } from '../../../graph/softmax-table.js';
+import { encodeStep } from '../../../package/records.js';
+import type { Plan } from '../plan.js';
+import type { TensorStore } from '../tensor-store.js';
+import { CPU_COSTS } from './cost.js';
+import { lowerFc } from './fc.js';
+import {
+  lowerBlend,
+  lowerFloatSoftmax,
+  lowerFormula,
+  lowerLookup,
+  lowerQuantise,
+  lowerReduce,
+} from './float.js';
+import { addConstant, copyStep } from './movement.js';
+import { lowerRearrangement } from './rearrange.js';
+import { addKernelStep } from './step.js';
+
+export interface Lowering {
+  graph: Graph;
+  plan: Plan;
+  tensors: TensorStore;
+  skipZeros: boolean;
+}
+
+interface CpuOperator<Kind extends Node> {
+  /** How it runs, for the report. */
+  schedule: string;
+  lower(node: Kind, layer: number, lowering: Lowering): void;
+}
+
+const BY_OFFSETS = { schedule: 'copied by tables of offsets', lower: lowerRearrangement };
+
+const CPU_OPERATORS: { [Kind in Node as Kind['op']]?: CpuOperator<Kind> } = {
+  fc: { schedule: 'SIMD, four rows at a time', lower: lowerFc },
+  softmax: { schedule: 'one row at a time', lower: lowerSoftmax },
+  add: { schedule: 'one value at a time', lower: lowerAdd },
+  concat: { schedule: 'one copy for each input', lower: lowerConcat },
+  reshape: { schedule: "shares its input's memory", lower: lowerReshape },
+  rearrange: BY_OFFSETS,
+  selectChannels: BY_OFFSETS,
+  upsample: BY_OFFSETS,
+  depthToSpace: BY_OFFSETS,
+  table: { schedule: 'by table', lower: lowerLookup },
+  dequantise: { schedule: 'by table, to float', lower: lowerLookup },
+  quantise: { schedule: 'from float', lower: lowerQuantise },
+  formula: { schedule: 'float, one value at a time', lower: lowerFormula },
+  reduce: { schedule: 'float, along one axis', lower: lowerReduce },
+  blend: { schedule: 'float, along one axis', lower: lowerBlend },
+};
+
+export function runsOnCpu(node: Node): boolean {
+  return node.op in CPU_OPERATORS;
+}
+
+/** For a node that `runsOnCpu`. */
+export function cpuOperator(node: Node): CpuOperator<Node> {
+  return CPU_OPERATORS[node.op] as CpuOperator<Node>;
+}
+
+function lowerSoftmax(node: SoftmaxNode, layer: number, lowering: Lowering): void {
+  const input = lowering.graph.tensors[node.inputs[0]];
+  if (isFloat(input)) return lowerFloatSoftmax(node, layer, lowering);
+  addKernelStep('softmax', node, layer, lowering, CPU_COSTS.softmax, {
+    classes: mapShape(input.shape).channels,
+    exponentials: addConstant(lowering.plan.constants, softmaxTable(input.scale, node.beta)),
+  });
+}
+
+function lowerAdd(node: AddNode, layer: number, { graph, plan, tensors }: Lowering): void {
+  const inputs = node.inputs.map((id) => tensors.read(id, 'dense', layer));
+  const output = tensors.create(node.output, 'dense');
+  plan.steps.push({
+    layer,
+    blocks: [...inputs.map((input) => input.block), output.block],
+    cpuCost: output.bytes * CPU_COSTS.add,
+    encode: (emitter) => {
+      const [first, second] = inputs.map((input, index) => ({
+        data: emitter.spanOf(input),
+        zeroPoint: graph.tensors[node.inputs[index]].zeroPoint,
+        rescale: node.inputRescales[index],
+      }));
+      return encodeStep('add', {
+        layer,
+        output: emitter.spanOf(output),
+        first,
+        second,
+        rescale: node.outputRescale,
+        outputZeroPoint: graph.tensors[node.output].zeroPoint,
+        clampMin: node.clamp.min,
+        clampMax: node.clamp.max,
+      });
+    },
+  });
+}
+
+function lowerConcat(node: ConcatNode, layer: number, { plan, tensors }: Lowering): void {
+  const output = tensors.create(node.output, 'dense');
+  let firstChannel = 0;
+  for (const id of node.inputs) {
+    const input = tensors.readAnyLayout(id, layer);
+    plan.steps.push(copyStep(input, output, firstChannel, layer));
+    firstChannel += input.layout.channels;
+  }
+}
+
+function lowerReshape(node: ReshapeNode, layer: number, { tensors }: Lowering): void {
+  tensors.place(node.output, 'dense', tensors.read(node.inputs[0], 'dense', layer).block);
+}

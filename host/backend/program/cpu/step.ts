@@ -1,0 +1,28 @@
+import type { Node } from '../../../graph/graph.js';
+import { elementCount } from '../../../graph/shape.js';
+import { encodeStep, type RecordValue } from '../../../package/records.js';
+import type { Lowering } from './operators.js';
+
+type OneInputKind = 'softmax' | 'floatSoftmax' | 'rearrange' | 'lookup' | 'quantise' | 'reduce' | 'blend';
+
+/** Adds the step of a kernel with one dense input and one dense output. `cost` is for each output value. */
+export function addKernelStep<Kind extends OneInputKind>(
+  kind: Kind,
+  node: Node,
+  layer: number,
+  { graph, plan, tensors }: Lowering,
+  cost: number,
+  fields: Omit<RecordValue<`${Kind}Step`>, 'kind' | 'bytes' | 'layer' | 'input' | 'output'>,
+): void {
+  const input = tensors.read(node.inputs[0], 'dense', layer);
+  const output = tensors.create(node.output, 'dense');
+  plan.steps.push({
+    layer,
+    blocks: [input.block, output.block],
+    cpuCost: cost * elementCount(graph.tensors[node.output].shape),
+    encode: (emitter) => {
+      const step = { ...fields, layer, input: emitter.spanOf(input), output: emitter.spanOf(output) };
+      return encodeStep(kind, step as RecordValue<`${Kind}Step`>);
+    },
+  });
+}

@@ -1,0 +1,69 @@
+/** The program before its memory has addresses. */
+import type { ConstantPool } from '../../package/constant-pool.js';
+import type { Span } from '../../package/records.js';
+import type { StoredWeights } from '../../package/stored-weights.js';
+
+/** A piece of the arena. Its identity matters: tensors whose bytes lie alike share one. */
+export interface Block {
+  bytes: number;
+  /** Otherwise each sample of a batch has a copy. */
+  forWholeBatch?: boolean;
+}
+
+/** The first bytes of a block. */
+export interface Operand {
+  block: Block;
+  bytes: number;
+}
+
+/** Gives the addresses of one sample's blocks. */
+export interface Emitter {
+  offsetOf(block: Block): number;
+  spanOf(operand: Operand): Span;
+  descriptors: ConstantPool;
+  /** Those of all samples of the batch. */
+  samples: Emitter[];
+}
+
+export interface PlannedStep {
+  /** Index of the node that its time belongs to. */
+  layer: number;
+  /** All that it reads or writes. */
+  blocks: Block[];
+  /** The CPU's work, in the time of one multiply-accumulate of an FC layer. */
+  cpuCost: number;
+  /** Otherwise it is repeated for each sample of a batch. */
+  forWholeBatch?: boolean;
+  encode(emitter: Emitter): Uint8Array;
+}
+
+export interface LayerReport {
+  /** Index into `graph.nodes`. */
+  node: number;
+  /** How it runs, in a few words: fusion, tiling, and where its result stays. */
+  schedule: string;
+  /** 0 for a node that is fused into another. */
+  predictedCycles: number;
+  predictedDdrBytes: number;
+}
+
+/** What a back end predicts of one phase on the fabric. */
+export interface FabricWork {
+  predictedCycles: number;
+  /** Reads and writes, descriptors included. */
+  predictedDdrBytes: number;
+  layers: LayerReport[];
+}
+
+export interface Plan {
+  batch: number;
+  steps: PlannedStep[];
+  fabricWork: FabricWork[];
+  constants: ConstantPool;
+  /** By node index. */
+  weights: Map<number, StoredWeights>;
+  inputs: Operand[];
+  outputs: Operand[];
+  /** They keep their contents from one run to the next. */
+  states: Block[];
+}

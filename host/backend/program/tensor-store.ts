@@ -1,0 +1,104 @@
+import { WORD_BYTES } from '../../../hw-design/interface/engines.js';
+import type { Graph, TensorId } from '../../graph/graph.js';
+import { elementBytes, elementCount, mapShape, type MapShape } from '../../graph/shape.js';
+import { layoutBytes, pixelBytes, rowWords, type FabricLayout } from '../../package/fabric/tensor-layout.js';
+import type { RecordValue } from '../../package/records.js';
+import { copyStep, inputStep } from './cpu/movement.js';
+import type { Block, Operand, Plan } from './plan.js';
+
+/** `dense` is row-major with no padding, as the CPU's operators and the ports have it. */
+export type Layout = FabricLayout | 'dense';
+
+/** A tensor in the arena, in one layout. */
+export interface StoredTensor extends Operand {
+  layout: RecordValue<'tensorLayout'>;
+}
+
+function describe(shape: MapShape, layout: Layout): Omit<StoredTensor, 'block'> {
+  if (layout === 'dense') {
+    const rowBytes = shape.width * shape.channels;
+    return { bytes: shape.height * rowBytes, layout: { ...shape, planeChannels: shape.channels, rowBytes } };
+  }
+  const rowBytes = rowWords(shape, layout) * WORD_BYTES;
+  return {
+    bytes: layoutBytes(shape, layout),
+    layout: { ...shape, planeChannels: pixelBytes(shape, layout), rowBytes },
+  };
+}
+
+/** Whether a layout has each value where `dense` has it. */
+function isDense({ height, width, channels, planeChannels, rowBytes }: StoredTensor['layout']): boolean {
+  const isVector = height === 1 && width === 1;
+  return isVector || (planeChannels === channels && (height === 1 || rowBytes === width * channels));
+}
+
+/** Knows the layouts in which each tensor exists so far, and adds the steps that make any other. */
+export class TensorStore {
+  /** Keyed by `dense` for every layout that lies as `dense` does. */
+  private readonly blocks = new Map<TensorId, Map<Layout, Block>>();
+
+  constructor(
+    private readonly graph: Graph,
+    private readonly plan: Plan,
+  ) {}
+
+  /** Room for a tensor that the next step writes. */
+  create(id: TensorId, layout: Layout): StoredTensor {
+    return this.place(id, layout, { bytes: 0 });
+  }
+
+  /** Declares that a tensor is the bytes that a block already holds. */
+  place(id: TensorId, layout: Layout, block: Block): StoredTensor {
+    const stored = { ...describe(this.shapeOf(id), layout), block };
+    block.bytes = Math.max(block.bytes, stored.bytes);
+    const layouts = this.blocks.get(id) ?? new Map<Layout, Block>();
+    this.blocks.set(id, layouts.set(this.keyOf(id, layout), block));
+    return stored;
+  }
+
+  has(id: TensorId, layout: Layout): boolean {
+    return this.blocks.get(id)?.has(this.keyOf(id, layout)) ?? false;
+  }
+
+  /** A tensor in the given layout. If that takes a step, its time goes to `layer`. */
+  read(id: TensorId, layout: Layout, layer: number): StoredTensor {
+    const existing = this.blocks.get(id)?.get(this.keyOf(id, layout));
+    if (existing) return this.place(id, layout, existing);
+
+    const port = this.graph.inputs.findIndex((input) => input.tensor === id);
+    if (port >= 0) {
+      const target = this.create(id, layout);
+      this.plan.steps.push(inputStep(this.graph, this.plan, port, target, layer));
+      return target;
+    }
+    const source = this.readAnyLayout(id, layer);
+    const target = this.create(id, layout);
+    this.plan.steps.push(copyStep(source, target, 0, layer));
+    return target;
+  }
+
+  /** A tensor in whichever layout it has. */
+  readAnyLayout(id: TensorId, layer: number): StoredTensor {
+    const [first] = this.blocks.get(id)?.keys() ?? [];
+    if (first) return this.read(id, first, layer);
+    if (this.graph.inputs.some((input) => input.tensor === id)) return this.read(id, 'dense', layer);
+    throw new Error(`tensor "${this.graph.tensors[id].name}" is read before it is in memory`);
+  }
+
+  /** Where an input arrives. It may hold pixels, so it is no layout of the tensor, and only an input step reads it. */
+  arrival(id: TensorId): Operand {
+    const bytes = elementCount(this.graph.tensors[id].shape);
+    return { block: { bytes }, bytes };
+  }
+
+  /** Layouts count in bytes, so a float takes four channels. */
+  private shapeOf(id: TensorId): MapShape {
+    const tensor = this.graph.tensors[id];
+    const map = mapShape(tensor.shape);
+    return { ...map, channels: map.channels * elementBytes(tensor) };
+  }
+
+  private keyOf(id: TensorId, layout: Layout): Layout {
+    return isDense(describe(this.shapeOf(id), layout).layout) ? 'dense' : layout;
+  }
+}

@@ -1,0 +1,56 @@
+import type { Progress } from '../base/progress.js';
+import type { FabricName, TargetName } from '../base/target-names.js';
+import type { CompressionOptions } from '../frontend/compress/options.js';
+import type { QuantiserOptions } from '../frontend/front-end.js';
+import type { ResizeRule } from '../io/image.js';
+import type { FcPlacement } from '../package/index.js';
+import type { Scheduling } from '../package/scheduling.js';
+
+export const FC_PLACEMENTS: readonly FcPlacement[] = ['ps', 'pl', 'auto'];
+
+/** The library never prints. It tells these instead. */
+export interface Listeners {
+  notice?: (text: string) => void;
+  progress?: Progress;
+}
+
+export interface PlatformOptions {
+  board?: string;
+  /** A preset's name, or the path of an engine file. */
+  engine?: string;
+  /** In MHz. */
+  clock?: number;
+}
+
+export interface ModelOptions
+  extends PlatformOptions, QuantiserOptions, CompressionOptions, Partial<Scheduling>, Listeners {
+  fc?: FcPlacement;
+  /** Image files, folders and .npy files from which a float model's ranges are measured, and that guide compression. */
+  calibrate?: string[];
+  /** The path of an .npy file with the class number of each sample of `calibrate`. */
+  truth?: string;
+  /** The same, for a function that has labelled data of its own and takes `truth` for that. */
+  calibrationTruth?: string;
+  /** On the 0..255 scale: one value, or one for each channel in the model's order. */
+  mean?: number[];
+  std?: number[];
+  bgr?: boolean;
+  /** In the model's own layout, for a file that leaves dimensions open. */
+  inputShape?: number[];
+  /** The path of a file with one class name a line. */
+  labels?: string;
+  /** Stops before a final softmax. */
+  logits?: boolean;
+  /** Cuts a model with LSTMs to this many steps a run, with the scales of the whole. */
+  steps?: number;
+  resize?: ResizeRule;
+}
+
+export interface TargetChoice {
+  /** `model` unless given. */
+  on?: TargetName;
+  /** What QEMU drives: `rtl` unless given. */
+  fabric?: FabricName;
+}
+
+export interface ExecutionOptions extends ModelOptions, TargetChoice {}

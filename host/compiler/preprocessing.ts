@@ -1,0 +1,23 @@
+import { UsageError } from '../base/errors.js';
+import type { Graph } from '../graph/graph.js';
+import { fullRangePreprocessing, imageShape } from '../graph/ports.js';
+import type { ModelOptions } from './options.js';
+
+/** Replaces the parts of a compiled model's preprocessing that the options give. */
+export function withPreprocessing(graph: Graph, { mean, std, bgr }: ModelOptions): Graph {
+  if (!mean && !std && !bgr) return graph;
+  const image = imageShape(graph);
+  if (!image) throw new UsageError(`${graph.name} does not take images. Leave out --mean, --std and --bgr.`);
+  for (const [flag, values] of Object.entries({ mean, std })) {
+    if (values && values.length !== 1 && values.length !== image.channels) {
+      throw new UsageError(
+        `--${flag} has ${values.length} values. Give one, or one for each channel (${graph.name} has ${image.channels}).`,
+      );
+    }
+  }
+  const stored = graph.preprocessing ?? fullRangePreprocessing(graph.tensors[graph.inputs[0].tensor]);
+  return {
+    ...graph,
+    preprocessing: { mean: mean ?? stored.mean, std: std ?? stored.std, bgr: bgr ?? stored.bgr },
+  };
+}

@@ -1,0 +1,35 @@
+import type { Board } from '../../../hw-design/interface/boards.js';
+
+/** How to compile for a board's ARM core. */
+export interface Core {
+  /** Also the folder of its start-up code. */
+  name: 'a53' | 'a9';
+  /** What the names of its GNU tools start with. */
+  toolPrefix: string;
+  flags: string[];
+  /** For the code that runs before the MMU is on, when an unaligned access faults. */
+  alignedFlag: string;
+  linkerFlags: string[];
+}
+
+const CORES: Record<Board['family'], Core> = {
+  xcup: {
+    name: 'a53',
+    toolPrefix: 'aarch64-linux-gnu-',
+    flags: ['-mcpu=cortex-a53', '-fno-pie', '-mfix-cortex-a53-835769'],
+    alignedFlag: '-mstrict-align',
+    linkerFlags: ['-no-pie', '-mfix-cortex-a53-843419'],
+  },
+  xc7: {
+    name: 'a9',
+    toolPrefix: 'arm-none-eabi-',
+    // SIMDe does not compile without the lax conversions.
+    flags: ['-mcpu=cortex-a9', '-marm', '-mfpu=neon', '-mfloat-abi=hard', '-flax-vector-conversions'],
+    alignedFlag: '-mno-unaligned-access',
+    linkerFlags: [],
+  },
+};
+
+export function coreOf(board: Board): Core {
+  return CORES[board.family];
+}

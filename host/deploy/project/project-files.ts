@@ -1,0 +1,85 @@
+/** The files of a Vivado project, by their paths inside its folder. */
+import { readdirSync, readFileSync } from 'node:fs';
+import { basename, join, relative, sep } from 'node:path';
+import type { Platform } from '../../../hw-design/interface/platform.js';
+import type { Design } from '../../backend/pipeline/design.js';
+import { hlsFiles } from '../../backend/pipeline/emit/folder.js';
+import type { TextFile } from '../../backend/pipeline/emit/library.js';
+import { portsOf } from '../../backend/pipeline/ports.js';
+import { packagePath } from '../../base/package-root.js';
+import { describePlatform } from '../../compiler/platform.js';
+import { rtlSources } from '../rtl-sources.js';
+import { BOARD_TOP, boardTop } from './board-top.js';
+import { MONITOR_TOP, monitorTop } from './monitor.js';
+import { SETTINGS_FILE, tclSettings } from './settings.js';
+
+export const BUILD_COMMAND = 'vivado -mode batch -source build.tcl';
+export const FIRMWARE_FILE = 'firmware.elf';
+export const OUTPUT_FOLDER = 'out';
+export const BOOT_IMAGE_FILE = join(OUTPUT_FOLDER, 'BOOT.BIN');
+
+/** What a project holds in place of the engine. */
+export interface ProjectPipeline {
+  design: Design;
+  fingerprint: number;
+}
+
+function scriptPath(...parts: string[]): string {
+  return packagePath('bitstream-scripts', ...parts);
+}
+
+function copyScript(path: string): TextFile {
+  return [path, readFileSync(scriptPath(path), 'utf8')];
+}
+
+function copyScriptFolder(from: string, to: string): TextFile[] {
+  const names = readdirSync(scriptPath(from));
+  return names.map((name) => [`${to}/${name}`, readFileSync(scriptPath(from, name), 'utf8')]);
+}
+
+function copyRtl(path: string): TextFile {
+  const name = relative(packagePath('hw-design'), path).replaceAll(sep, '/');
+  return [name, readFileSync(path, 'utf8')];
+}
+
+function readme(platform: Platform, pipeline?: ProjectPipeline): string {
+  return `# Zynapse: ${describePlatform(platform, pipeline)}
+
+With Vivado and Vitis on the PATH, this builds the bitstream, the XSA, reports and BOOT.BIN into out/:
+
+    ${BUILD_COMMAND}
+
+Options follow -tclargs: --clock MHZ, --jobs N and --bitstream-only.
+\`xsct load.tcl\` then loads a board over JTAG, and \`zynapse sdcard --boot\` makes a bootable card.
+
+These scripts have been checked for consistency, but their authors have not run them through Vivado.
+`;
+}
+
+function engineRtl(platform: Platform): TextFile[] {
+  return [...rtlSources().map(copyRtl), [`rtl/${BOARD_TOP}.v`, boardTop(platform)]];
+}
+
+function monitorRtl({ design, fingerprint }: ProjectPipeline): TextFile[] {
+  const bus = rtlSources().filter((path) => basename(path) === 'zyn_axi_lite.sv');
+  return [...bus.map(copyRtl), [`rtl/${MONITOR_TOP}.v`, monitorTop(fingerprint, portsOf(design))]];
+}
+
+export function projectTexts(platform: Platform, pipeline?: ProjectPipeline): TextFile[] {
+  const sources: TextFile[] = [
+    ...(pipeline ? monitorRtl(pipeline) : engineRtl(platform)),
+    ['rtl/zyn_leds.v', readFileSync(scriptPath('zyn_leds.v'), 'utf8')],
+  ];
+  const hls = pipeline ? hlsFiles(pipeline.design) : [];
+  const pipelineSettings = pipeline && { fingerprint: pipeline.fingerprint, ports: portsOf(pipeline.design) };
+  const sourcePaths = sources.map(([path]) => path);
+  return [
+    ['README.md', readme(platform, pipeline)],
+    [SETTINGS_FILE, tclSettings(platform, sourcePaths, pipelineSettings)],
+    ...['build.tcl', 'boot.tcl', 'load.tcl'].map(copyScript),
+    ...copyScriptFolder('flow', 'flow'),
+    ...copyScriptFolder(platform.board.name, 'board'),
+    ...sources,
+    ...hls.map(([path, text]): TextFile => [`hls/${path}`, text]),
+  ];
+}

@@ -1,0 +1,86 @@
+/** The compiler's front end: import -> simplify -> quantise. */
+import { ZynapseError } from '../base/errors.js';
+import { checkGraph } from '../graph/check.js';
+import type { Graph } from '../graph/graph.js';
+import { imageShapeOf } from '../graph/ports.js';
+import type { ModelFile } from '../io/model-file.js';
+import { findTrainedGrids } from './compress/trained-grids.js';
+import { choosePreprocessing, DEFAULT_SCALING_NOTICE, isScalingGuessed } from './import/preprocessing.js';
+import { readNetwork } from './import/read-network.js';
+import { showShape } from './import/refusal.js';
+import { isBatchSecond } from './import/values/view.js';
+import type { Network } from './network/network.js';
+import type { CalibrationSamples, ImportOptions } from './network/options.js';
+import { needsSamples, quantiseNetwork } from './quantise/quantise.js';
+import { sampleSource, type SampleSource } from './quantise/samples.js';
+import { simplify } from './simplify/simplify.js';
+
+export type {
+  CalibrationSamples,
+  ImportOptions,
+  InputPosition,
+  QuantiserOptions,
+} from './network/options.js';
+
+/** What the quantiser started from. */
+export interface FloatOrigin {
+  /** After equalisation, so that its tensors are those that the graph's approximate. */
+  network: Network;
+  samples: SampleSource;
+}
+
+export interface Imported {
+  graph: Graph;
+  /** Absent if nothing had to be calibrated. */
+  origin?: FloatOrigin;
+}
+
+/** An ONNX or TFLite file as a checked graph. What the file has quantised is kept. */
+export async function importModel(file: ModelFile, options: ImportOptions = {}): Promise<Graph> {
+  return (await importWithOrigin(file, options)).graph;
+}
+
+export async function importWithOrigin(file: ModelFile, options: ImportOptions = {}): Promise<Imported> {
+  const network = simplify(readNetwork(file, options.inputShape));
+  checkBatch(network);
+  findTrainedGrids(network);
+  const preprocessing = choosePreprocessing(network, options);
+
+  const columns = needsSamples(network) ? await requestSamples(network, options) : undefined;
+  if (preprocessing && columns?.[0].kind !== 'tensors' && isScalingGuessed(network, options)) {
+    options.notice?.(`${file.name}: ${DEFAULT_SCALING_NOTICE}`);
+  }
+  const samples = columns && sampleSource(network, preprocessing, columns);
+  const graph = quantiseNetwork(network, samples, options);
+  if (preprocessing) graph.preprocessing = preprocessing;
+  if (options.labels) graph.labels = options.labels;
+  checkGraph(graph);
+  return { graph, origin: samples && { network, samples } };
+}
+
+/** An input is one sample. Its batch is the first axis, or for an LSTM the second. */
+function checkBatch({ name, inputs, nodes }: Network): void {
+  const hasLstm = nodes.some(({ op }) => op === 'lstm');
+  const port = inputs.find(({ shape }) => shape[0] !== 1 && !(hasLstm && isBatchSecond(shape)));
+  if (!port) return;
+  throw new ZynapseError(
+    `${name}: input "${port.name}" is ${showShape(port.shape)}, and needs a batch of 1. ` +
+      'Export it so, or for an ONNX file say so with --input-shape.',
+  );
+}
+
+async function requestSamples(network: Network, options: ImportOptions): Promise<CalibrationSamples[]> {
+  const columns: CalibrationSamples[] = [];
+  for (const [index, { shape, tensor }] of network.inputs.entries()) {
+    const image = index === 0 ? imageShapeOf(network.tensors[tensor].shape) : undefined;
+    const column = await options.calibration?.({ shape, image }, { index, count: network.inputs.length });
+    if (!column || column.samples.length === 0) {
+      throw new ZynapseError(
+        `${network.name} has float layers, and their int8 scales come from sample inputs. ` +
+          'Give a few dozen typical ones with --calibrate.',
+      );
+    }
+    columns.push(column);
+  }
+  return columns;
+}

@@ -1,0 +1,139 @@
+import type { Pair, TensorId } from '../../../../graph/graph.js';
+import { sameShape } from '../../../../graph/shape.js';
+import { transposed } from '../../../../graph/transpose.js';
+import type { Filters } from '../../../network/network.js';
+import type { NetworkBuilder } from '../../network-builder.js';
+import { refuseUnless, showShape } from '../../refusal.js';
+import type { Constant } from '../../values/constant.js';
+import { clipped } from '../../values/elementwise.js';
+import { floatFilters, multiplyByMatrix } from '../../values/filters.js';
+import { reshaped, transpose } from '../../values/movement.js';
+import { rowMajor } from '../../values/strides.js';
+import { naturalOrder, viewOf } from '../../values/view.js';
+import type { TfliteNode, TfliteRule } from '../rule.js';
+import {
+  BATCH_MATMUL_OPTIONS,
+  CONV_OPTIONS,
+  DEPTHWISE_OPTIONS,
+  FC_OPTIONS,
+  TRANSPOSE_CONV_OPTIONS,
+} from '../schema.js';
+import { decodeConstant, isConstant, readQuantisedFilters } from '../tensors.js';
+import { readWindow } from './window.js';
+
+export const weightedRules: Record<string, TfliteRule> = {
+  CONV_2D: {
+    support: 'any kernel, stride, dilation and groups',
+    convert(node, builder) {
+      const [, , , groupChannels] = weightShape(node, 4);
+      const groups = builder.featureMap(node.input(0)).channels / groupChannels;
+      return convolve(node, builder, CONV_OPTIONS, filtersOf(node, 0), groups);
+    },
+  },
+
+  DEPTHWISE_CONV_2D: {
+    support: 'any kernel, stride, dilation and depth multiplier',
+    convert(node, builder) {
+      // The shapes imply the depth multiplier, and TFLite itself ignores that option.
+      const [, rows, columns] = weightShape(node, 4);
+      const filters = filtersOf(node, 3);
+      filters.weights = transposed(filters.weights, rows * columns);
+      return convolve(node, builder, DEPTHWISE_OPTIONS, filters, builder.featureMap(node.input(0)).channels);
+    },
+  },
+
+  FULLY_CONNECTED: {
+    support: 'weights in the default order',
+    convert(node, builder) {
+      refuseUnless(!node.flag(FC_OPTIONS.weightsFormat), 'its weights are in a shuffled format');
+      const [, features] = weightShape(node, 2);
+      const limits = node.fusedLimits(FC_OPTIONS.activation);
+      const result = builder.dense(node.input(0), features, filtersOf(node, 0), limits);
+      // keep_num_dims changes only the shape, which the file states.
+      const { shape } = node.output;
+      return shape.length === 0 ? result : builder.shaped(result, shape);
+    },
+  },
+
+  BATCH_MATMUL: {
+    support: 'by a constant matrix',
+    convert(node, builder) {
+      const order = naturalOrder(node.view(0).shape);
+      if (node.flag(BATCH_MATMUL_OPTIONS.adjointFirst)) order.push(...order.splice(-2, 1));
+      const weights = node.constant(1);
+      const matrix = weights.shape.length > 2 ? reshaped(weights, weights.shape.slice(-2)) : weights;
+      const input = transpose(builder, node.view(0), order);
+      return multiplyByMatrix(builder, input, matrix, node.flag(BATCH_MATMUL_OPTIONS.adjointSecond));
+    },
+  },
+
+  TRANSPOSE_CONV: {
+    support: 'any kernel and stride',
+    convert(node, builder) {
+      // Its inputs are the output's shape, the weights, the map and the bias.
+      const [channels, rows, columns] = weightShape(node, 4);
+      const [, height, width] = node.numbers(0);
+      const weights = node.constant(1);
+      const filters = floatFilters(
+        weights,
+        rowMajor(weights.shape),
+        { axis: 0, channels },
+        node.optionalConstant(3),
+      );
+      // The padding is that of the convolution which leads from the output back to the input.
+      const { kernel, stride, padding } = readWindow(node.options, { height, width, channels }, [
+        rows,
+        columns,
+      ]);
+      const crop: Pair = [padding.top, padding.left];
+      const geometry = { kernel, stride, dilation: [1, 1] as Pair, groups: 1, crop };
+      const result = builder.transposedConv(node.input(2), geometry, filters, [height, width]);
+      const limits = node.fusedLimits(TRANSPOSE_CONV_OPTIONS.activation);
+      return clipped(builder, viewOf(result, builder.shapeOf(result)), limits);
+    },
+  },
+};
+
+function weightShape(node: TfliteNode, rank: number): number[] {
+  const { shape } = node.operand(1);
+  refuseUnless(shape.length === rank, `its weights are ${showShape(shape)} and need ${rank} axes`);
+  return shape;
+}
+
+/** The weights of a layer whose input is float. */
+export function realWeights(node: TfliteNode, index: number): Constant {
+  const stored = node.operand(index);
+  // The first dynamic-range files call their signed weights uint8.
+  const isMislabelled = stored.type === 'uint8' && isConstant(stored) && !stored.zeroPoints.some(Boolean);
+  const weights = isMislabelled ? decodeConstant({ ...stored, type: 'int8' }) : node.constant(index);
+  refuseUnless(
+    sameShape(weights.shape, stored.shape),
+    'its weights differ from the shape that the file states',
+  );
+  return weights;
+}
+
+function filtersOf(node: TfliteNode, channelAxis: number): Filters {
+  if (node.operand(0).type !== 'float32')
+    return readQuantisedFilters(node.operand(1), node.optionalOperand(2), channelAxis);
+  const weights = realWeights(node, 1);
+  const outputs = { axis: channelAxis, channels: weights.shape[channelAxis] };
+  return floatFilters(weights, rowMajor(weights.shape), outputs, node.optionalConstant(2));
+}
+
+function convolve(
+  node: TfliteNode,
+  builder: NetworkBuilder,
+  fields: typeof CONV_OPTIONS | typeof DEPTHWISE_OPTIONS,
+  filters: Filters,
+  groups: number,
+): TensorId {
+  const input = node.input(0);
+  const [, rows, columns] = weightShape(node, 4);
+  const dilation: Pair = [
+    node.options.int(fields.dilationHeight, 1),
+    node.options.int(fields.dilationWidth, 1),
+  ];
+  const window = readWindow(node.options, builder.featureMap(input), [rows, columns], dilation);
+  return builder.conv(input, { ...window, dilation, groups }, filters, node.fusedLimits(fields.activation));
+}

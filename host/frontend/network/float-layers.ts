@@ -1,0 +1,94 @@
+/** Decides which layers run in float on the CPU. All others run in int8. */
+import type { TensorId } from '../../graph/graph.js';
+import { SOFTMAX_OUTPUT } from '../../graph/quantisation.js';
+import { elementCount, mapShape } from '../../graph/shape.js';
+import type { Layer, Network } from './network.js';
+import { pointwiseExpression } from './pointwise.js';
+
+/**
+ * - `never` and `always`: the layer exists in only one type.
+ * - `inTail`: int8 would lose precision, so it is float wherever nothing after it needs int8.
+ * - `forFloat`: the same, but only where its result feeds float arithmetic. At an output it stays on the fabric.
+ * - `afterFloat`: it loses little or nothing, so it is float only to keep a float input so.
+ */
+type FloatUse = 'never' | 'always' | 'inTail' | 'forFloat' | 'afterFloat';
+
+function floatUse(network: Network, layer: Layer, hiddenStates: Set<TensorId>): FloatUse {
+  const { shape, quantisation } = network.tensors[layer.output];
+  switch (layer.op) {
+    case 'reduce':
+    case 'blend':
+      return 'always';
+    case 'formula':
+      return layer.inputs.length === 1 && pointwiseExpression(network, layer) !== undefined
+        ? 'forFloat'
+        : 'always';
+    case 'affine':
+      return 'inTail';
+    case 'concat':
+      // The directions of an LSTM are alike, and the fabric writes them side by side.
+      if (layer.inputs.every((id) => hiddenStates.has(id))) return 'never';
+      return shape.length === 4 ? 'forFloat' : 'inTail';
+    case 'softmax':
+      if (quantisation && quantisation.scale < SOFTMAX_OUTPUT.scale) return 'always';
+      // A classifier's one vector of scores is fine in int8, and the firmware can rank it.
+      return elementCount(shape) === mapShape(shape).channels ? 'forFloat' : 'inTail';
+    case 'add':
+    case 'clip':
+    case 'reshape':
+    case 'rearrange':
+    case 'selectChannels':
+      return 'afterFloat';
+    default:
+      return 'never';
+  }
+}
+
+export function floatLayers(network: Network): Set<Layer> {
+  const { tensors, nodes } = network;
+  const hiddenStates = new Set(
+    nodes.flatMap((layer) => (layer.op === 'lstm' && layer.result !== 'cell' ? layer.output : [])),
+  );
+  const uses = nodes.map((layer) => floatUse(network, layer, hiddenStates));
+
+  // Backwards: what the readers of each tensor would like.
+  const wantedInInt8 = new Set<TensorId>([...tensors.keys()].filter((id) => tensors[id].quantisation));
+  const wantedInFloat = new Set<TensorId>();
+  for (let index = nodes.length - 1; index >= 0; index--) {
+    const { inputs, output } = nodes[index];
+    const use = uses[index];
+    if (use === 'never' || (use !== 'always' && wantedInInt8.has(output)))
+      inputs.forEach((id) => wantedInInt8.add(id));
+    else if (use === 'always' || use === 'inTail' || wantedInFloat.has(output))
+      inputs.forEach((id) => wantedInFloat.add(id));
+  }
+
+  const inFloat = new Set<Layer>();
+  const floatTensors = new Set<TensorId>();
+  const runsInFloat = (layer: Layer, use: FloatUse): boolean => {
+    if (use === 'never' || use === 'always') return use === 'always';
+    const isTail = !wantedInInt8.has(layer.output);
+    if (layer.inputs.some((id) => floatTensors.has(id))) {
+      // Rounding after it costs no more than rounding before it, unless a table or the fabric could do its work.
+      const isPointwise = layer.op === 'formula' || layer.op === 'clip' || layer.op === 'affine';
+      return isTail || isPointwise || tensors[layer.output].quantisation !== undefined;
+    }
+    return isTail && (use === 'inTail' || (use === 'forFloat' && wantedInFloat.has(layer.output)));
+  };
+  nodes.forEach((layer, index) => {
+    if (!runsInFloat(layer, uses[index])) return;
+    inFloat.add(layer);
+    if (!tensors[layer.output].quantisation) floatTensors.add(layer.output);
+  });
+  return inFloat;
+}
+
+/** The tensors that exist in int8, and so need a scale and a zero point. */
+export function int8Tensors(network: Network, inFloat: Set<Layer> = floatLayers(network)): Set<TensorId> {
+  const ids = new Set(network.inputs.map((port) => port.tensor));
+  for (const layer of network.nodes) {
+    if (!inFloat.has(layer)) [...layer.inputs, layer.output].forEach((id) => ids.add(id));
+    else if (network.tensors[layer.output].quantisation) ids.add(layer.output);
+  }
+  return ids;
+}

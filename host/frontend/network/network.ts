@@ -1,0 +1,171 @@
+/**
+ * The network in real numbers: what every importer produces and the quantiser turns into a `Graph`.
+ * Tensors are channels last at batch 1. Whatever a file has quantised already is carried along and kept.
+ */
+import type {
+  LstmNode,
+  Padding,
+  Pair,
+  Port,
+  Quantisation,
+  Reduction,
+  Taps,
+  TensorId,
+  Window,
+} from '../../graph/graph.js';
+import type { Expression } from './expression.js';
+import { NO_PADDING } from './padding.js';
+
+export interface Range {
+  min: number;
+  max: number;
+}
+
+export const UNLIMITED: Readonly<Range> = { min: -Infinity, max: Infinity };
+
+export interface NetworkTensor {
+  name: string;
+  shape: number[];
+  /** Absent where calibration has to choose it. */
+  quantisation?: Quantisation;
+}
+
+/** For each output channel: the int8 steps on which a file's weights lie already. */
+export interface WeightGrid {
+  scales: Float32Array;
+  zeroPoints: Int8Array;
+}
+
+/** Weights are ordered as in graph.ts. Each layer owns its arrays, so a pass may change them in place. */
+export interface FloatFilters {
+  kind: 'float';
+  weights: Float32Array;
+  bias: Float32Array;
+  grid?: WeightGrid;
+}
+
+/** A scale, a zero point and a bias for each output channel. The bias has the scale input * weight. */
+export interface QuantisedFilters extends WeightGrid {
+  kind: 'quantised';
+  weights: Int8Array;
+  bias: Int32Array;
+}
+
+export type Filters = FloatFilters | QuantisedFilters;
+
+export interface ConvGeometry extends Window {
+  dilation: Pair;
+  groups: number;
+}
+
+/** Input pixel i adds to output pixel i * stride + tap * dilation - crop. */
+export interface TransposedGeometry extends Omit<ConvGeometry, 'padding'> {
+  crop: Pair;
+}
+
+/** A row of each matrix for every unit. Both biases count. */
+export interface Gate {
+  input: FloatFilters;
+  recurrent: FloatFilters;
+}
+
+/** One direction of an LSTM. Its layers share these arrays, so no pass may change them in place. */
+export interface LstmParameters {
+  /** Input, forget, candidate and output. */
+  gates: readonly Gate[];
+  /** A second and a third input take the place of these. */
+  initialHidden: Float32Array;
+  initialCell: Float32Array;
+  /** The cell is clamped to this, either way. */
+  cellClip: number;
+  reverse: boolean;
+  /** Present where the file has quantised the state. The cell's range is then `cellClip`. */
+  hiddenQuantisation?: Quantisation;
+}
+
+/** `limits` clamps the result: a fused ReLU is [0, Infinity]. */
+export type Operation =
+  | ({ op: 'conv'; filters: Filters; limits: Range } & ConvGeometry)
+  | ({ op: 'transposedConv'; filters: FloatFilters } & TransposedGeometry)
+  | { op: 'fc'; filters: Filters; limits: Range }
+  | ({ op: 'lstm'; result: LstmNode['result'] } & LstmParameters)
+  | { op: 'add'; limits: Range }
+  | ({ op: 'maxPool'; limits: Range } & Window)
+  | ({ op: 'averagePool'; countPadding: boolean; limits: Range } & Window)
+  | { op: 'mean'; limits: Range }
+  /** With no limits it is the identity, which changes the quantisation and nothing else. */
+  | { op: 'clip'; limits: Range }
+  /** An input that is shorter than the output repeats. `leak` marks a leaky ReLU, and is its slope. */
+  | { op: 'formula'; expression: Expression; leak?: number }
+  | { op: 'scaleChannels'; limits: Range }
+  /** value * scale[channel] + offset[channel]: batch norm, and arithmetic with constants. */
+  | { op: 'affine'; scale: Float64Array; offset: Float64Array }
+  /** Surrounds a feature map with real zeros. */
+  | { op: 'pad'; padding: Padding }
+  | { op: 'concat' }
+  | { op: 'upsample'; factor: Pair }
+  | { op: 'selectChannels'; sources: Int32Array }
+  | { op: 'depthToSpace'; factor: Pair; crop: Pair }
+  | { op: 'rearrange'; offsets: Int32Array[]; fill: number }
+  | { op: 'reduce'; axis: number; reduction: Reduction }
+  | ({ op: 'blend'; axis: number } & Taps)
+  | { op: 'reshape' }
+  | { op: 'softmax'; beta: number };
+
+export type Layer = Operation & { name: string; inputs: TensorId[]; output: TensorId };
+
+export type LayerOf<Op extends Layer['op']> = Extract<Layer, { op: Op }>;
+
+export interface Network {
+  name: string;
+  tensors: NetworkTensor[];
+  /** In an order in which they can run. */
+  nodes: Layer[];
+  inputs: Port[];
+  outputs: Port[];
+}
+
+export function isUnlimited(limits: Range): boolean {
+  return limits.min === -Infinity && limits.max === Infinity;
+}
+
+/** These only move or choose values, so rounding before them is the same as rounding after. */
+export const MOVES_VALUES: ReadonlySet<Layer['op']> = new Set([
+  'maxPool',
+  'concat',
+  'upsample',
+  'selectChannels',
+  'depthToSpace',
+  'rearrange',
+  'reshape',
+]);
+
+/** A new tensor between the layers that a pass makes. */
+export function addTensor(
+  network: Network,
+  name: string,
+  shape: number[],
+  quantisation?: Quantisation,
+): TensorId {
+  return network.tensors.push({ name, shape, quantisation }) - 1;
+}
+
+export const ONE_BY_ONE: Readonly<Omit<ConvGeometry, 'groups'>> = {
+  kernel: [1, 1],
+  stride: [1, 1],
+  dilation: [1, 1],
+  padding: NO_PADDING,
+};
+
+export function dequantiseFilters(filters: QuantisedFilters, inputScale: number): FloatFilters {
+  const { weights, scales, zeroPoints, bias } = filters;
+  const filterLength = weights.length / bias.length;
+  return {
+    kind: 'float',
+    weights: Float32Array.from(weights, (stored, index) => {
+      const channel = Math.floor(index / filterLength);
+      return (stored - zeroPoints[channel]) * scales[channel];
+    }),
+    bias: Float32Array.from(bias, (stored, channel) => stored * scales[channel] * inputScale),
+  };
+}

@@ -1,0 +1,41 @@
+import type { Progress } from '../../base/progress.js';
+import type { MapShape } from '../../graph/shape.js';
+
+/** Pixels are [row][column][RGB or grey] at the model's size. Tensors are in the model's own layout. */
+export type CalibrationSamples =
+  { kind: 'pixels'; samples: Uint8Array[] } | { kind: 'tensors'; samples: Float32Array[] };
+
+/** Which of how many inputs. */
+export interface InputPosition {
+  index: number;
+  count: number;
+}
+
+export const RANGE_METHODS = ['mse', 'percentile', 'minmax'] as const;
+export type RangeMethod = (typeof RANGE_METHODS)[number];
+
+export interface QuantiserOptions {
+  /** How an activation's range follows from its values. `mse` unless given. */
+  ranges?: RangeMethod;
+  /** Evens out the ranges of the channels between two layers. On unless false. */
+  equalise?: boolean;
+  /** Takes the mean error of the rounded weights out of each bias. On unless false. */
+  biasCorrection?: boolean;
+}
+
+export interface ImportOptions extends QuantiserOptions {
+  /** On the 0..255 scale: one value, or one for each channel in the model's order. */
+  mean?: number[];
+  std?: number[];
+  bgr?: boolean;
+  /** The first input's shape in the model's own layout, for a file that leaves dimensions open. */
+  inputShape?: number[];
+  labels?: string[];
+  /** Called for each input of a model that needs calibration, with its shape in the model's own layout. */
+  calibration?: (
+    input: { shape: number[]; image: MapShape | undefined },
+    position: InputPosition,
+  ) => Promise<CalibrationSamples | undefined>;
+  notice?: (text: string) => void;
+  progress?: Progress;
+}

@@ -1,0 +1,93 @@
+import type { Node, Quantisation, Tensor, TensorId } from '../../graph/graph.js';
+import { CONVERSION_SUFFIX } from '../../graph/logits.js';
+import { sameQuantisation } from '../../graph/quantisation.js';
+import { isFloat } from '../../graph/shape.js';
+import { X, type Expression } from '../network/expression.js';
+import type { Network } from '../network/network.js';
+import type { Quantisations } from './scales.js';
+import { floatTable, int8Table } from './tables.js';
+
+const FLOAT = { scale: 1, zeroPoint: 0, type: 'float32' } as const;
+
+/**
+ * The graph as it grows. A network's tensor has the form that its layer writes, and gets others as readers
+ * ask for them: in float, or in another quantisation. Each costs one node.
+ */
+export class Forms {
+  readonly tensors: Tensor[] = [];
+  readonly nodes: Node[] = [];
+  /** The name after which conversions are called. */
+  layerName = '';
+  /** The graph's tensors for each of the network's, the written one first. */
+  private readonly forms = new Map<TensorId, TensorId[]>();
+
+  constructor(
+    private readonly network: Network,
+    private readonly quantisations: Quantisations,
+  ) {}
+
+  /** A new form: in float, unless it has a quantisation. */
+  write(id: TensorId, quantisation?: Quantisation): TensorId {
+    const { name, shape } = this.network.tensors[id];
+    const type = quantisation ? { scale: quantisation.scale, zeroPoint: quantisation.zeroPoint } : FLOAT;
+    const form = this.tensors.push({ name, shape, ...type }) - 1;
+    this.forms.set(id, [...(this.forms.get(id) ?? []), form]);
+    return form;
+  }
+
+  /** Whether its values are those of an int8 tensor: as written, or because the file rounds them. */
+  isInt8(id: TensorId): boolean {
+    return this.network.tensors[id].quantisation !== undefined || !isFloat(this.tensors[this.written(id)]);
+  }
+
+  int8(id: TensorId, wanted: Quantisation = this.quantisations[id]!): TensorId {
+    const existing = this.forms
+      .get(id)!
+      .find((form) => !isFloat(this.tensors[form]) && sameQuantisation(this.tensors[form], wanted));
+    if (existing !== undefined) return existing;
+    // The file's own rounding comes first.
+    const given = this.network.tensors[id].quantisation;
+    const source = given && !sameQuantisation(given, wanted) ? this.int8(id) : this.written(id);
+    const link = {
+      name: this.layerName + CONVERSION_SUFFIX,
+      inputs: [source],
+      output: this.write(id, wanted),
+    };
+    if (isFloat(this.tensors[source])) this.nodes.push({ op: 'quantise', ...link });
+    else this.nodes.push({ op: 'table', ...link, table: int8Table(X, this.tensors[source], wanted) });
+    return link.output;
+  }
+
+  float(id: TensorId): TensorId {
+    if (!this.isInt8(id)) return this.written(id);
+    const existing = this.forms
+      .get(id)!
+      .slice(1)
+      .find((form) => isFloat(this.tensors[form]));
+    if (existing !== undefined) return existing;
+    const output = this.write(id);
+    this.dequantise(id, `${this.layerName}/dequantise`, output, X);
+    return output;
+  }
+
+  /** Writes a pointwise function of an int8 tensor to a float one. */
+  dequantise(id: TensorId, name: string, output: TensorId, expression: Expression): void {
+    const source = this.int8(id);
+    this.nodes.push({
+      op: 'dequantise',
+      name,
+      inputs: [source],
+      output,
+      table: floatTable(expression, this.tensors[source]),
+    });
+  }
+
+  /** The form that an output of the model takes. */
+  final(id: TensorId): TensorId {
+    return this.isInt8(id) ? this.int8(id) : this.written(id);
+  }
+
+  private written(id: TensorId): TensorId {
+    return this.forms.get(id)![0];
+  }
+}

@@ -1,0 +1,21 @@
+/** A pointwise function of an int8 tensor has only 256 results. */
+import { BYTE_VALUES } from '../../../hw-design/interface/package.js';
+import type { Quantisation } from '../../graph/graph.js';
+import { clampTo, dequantise, FULL_RANGE, roundHalfAway } from '../../graph/quantisation.js';
+import { applyPointwise, type Expression } from '../network/expression.js';
+
+/** Rounds as TFLite does when it prepares an activation's limits or table. */
+export function toStored(real: number, { scale, zeroPoint }: Quantisation): number {
+  return clampTo(roundHalfAway(Math.fround(real / scale)) + zeroPoint, FULL_RANGE);
+}
+
+export function floatTable(expression: Expression, input: Quantisation): Float32Array {
+  const reals = Float32Array.from({ length: BYTE_VALUES }, (_, index) =>
+    dequantise(index + FULL_RANGE.min, input),
+  );
+  return applyPointwise(expression, reals);
+}
+
+export function int8Table(expression: Expression, input: Quantisation, output: Quantisation): Int8Array {
+  return Int8Array.from(floatTable(expression, input), (real) => toStored(real, output));
+}

@@ -1,0 +1,113 @@
+import {
+  DESCRIPTOR_FORMATS,
+  HEADER_FIELDS,
+  OPCODES,
+  PARAMETER_FIELDS,
+  type COMPUTE_FIELDS,
+  type GATES_FIELDS,
+  type TRANSFER_FIELDS,
+} from '../../../hw-design/interface/descriptors.js';
+import { RecordCodec, type Values } from './record.js';
+
+/** Only loads of weights have these. */
+type WeightFields = 'packing' | 'codebook' | 'firstMarks';
+
+export type Transfer = Omit<Values<typeof TRANSFER_FIELDS>, WeightFields> &
+  Partial<Record<WeightFields, number>>;
+export type Gates = Values<typeof GATES_FIELDS>;
+export type Compute = Values<typeof COMPUTE_FIELDS>;
+export type ChannelParameters = Values<typeof PARAMETER_FIELDS>;
+
+export const HEADER = new RecordCodec(HEADER_FIELDS);
+export const TRANSFER = new RecordCodec(DESCRIPTOR_FORMATS.transfer.fields);
+export const COMPUTE = new RecordCodec(DESCRIPTOR_FORMATS.compute.fields);
+export const GATES = new RecordCodec(DESCRIPTOR_FORMATS.gates.fields);
+export const LINK = new RecordCodec(DESCRIPTOR_FORMATS.link.fields);
+export const PARAMETERS = new RecordCodec(PARAMETER_FIELDS);
+
+/** Buffer addresses are 17 bits wide and wrap. */
+export const BUFFER_ADDRESS_MASK = 2 ** DESCRIPTOR_FORMATS.transfer.fields.bufferAddress.bits - 1;
+
+/** The counts that a descriptor waits for wrap at this. */
+export const WAIT_MODULUS = 2 ** HEADER_FIELDS.afterWeights.bits;
+
+export const Queue = { weights: 0, inputs: 1, computes: 2, stores: 3 } as const;
+export type Queue = (typeof Queue)[keyof typeof Queue];
+export const QUEUES: readonly Queue[] = Object.values(Queue);
+
+export type TransferOpcode = (typeof DESCRIPTOR_FORMATS.transfer.opcodes)[number];
+
+interface CommandBase {
+  layer: number;
+  /** For each queue, how many of its commands must have finished. Not wrapped. */
+  after: number[];
+}
+
+export interface TransferCommand extends CommandBase {
+  opcode: TransferOpcode;
+  region: number;
+  transfer: Transfer;
+  /** Runs that a gather left out. Only the model knows, once it has run it. */
+  skippedRows?: number;
+}
+
+export interface ComputeCommand extends CommandBase {
+  opcode: 'compute';
+  compute: Compute;
+}
+
+export interface GatesCommand extends CommandBase {
+  opcode: 'gates';
+  gates: Gates;
+}
+
+/** A descriptor that does work, as opposed to a link. */
+export type Command = TransferCommand | ComputeCommand | GatesCommand;
+
+export function isTransfer(command: Command): command is TransferCommand {
+  return 'transfer' in command;
+}
+
+const QUEUE_OF = {
+  loadWeights: Queue.weights,
+  loadTable: Queue.weights,
+  gatherWeights: Queue.weights,
+  loadActivations: Queue.inputs,
+  compute: Queue.computes,
+  gates: Queue.computes,
+  store: Queue.stores,
+} as const;
+
+export function queueOf(command: Pick<Command, 'opcode'>): Queue {
+  return QUEUE_OF[command.opcode];
+}
+
+export function descriptorWords(opcode: keyof typeof OPCODES): number {
+  if (opcode === 'compute' || opcode === 'gates') return DESCRIPTOR_FORMATS[opcode].words;
+  return opcode === 'link' || opcode === 'end'
+    ? DESCRIPTOR_FORMATS.link.words
+    : DESCRIPTOR_FORMATS.transfer.words;
+}
+
+export function transferWords({ runWords, rows, planes }: Transfer): number {
+  return runWords * rows * planes;
+}
+
+/** What it moves over the bus. */
+export function movedWords({ transfer, skippedRows = 0 }: TransferCommand): number {
+  return transferWords(transfer) - skippedRows * transfer.runWords;
+}
+
+/** A transfer of one run. */
+export function contiguous(address: number, bufferAddress: number, runWords: number): Transfer {
+  return {
+    address,
+    bufferAddress,
+    runWords,
+    rows: 1,
+    rowPitch: 0,
+    planes: 1,
+    planePitch: 0,
+    bufferPlanePitch: 0,
+  };
+}

@@ -1,0 +1,57 @@
+/** A layer's weights as the array goes through them. */
+import { WORD_BYTES } from '../../../hw-design/interface/engines.js';
+import type { PackedBits } from '../../graph/graph.js';
+import { wordsFor, type FabricLayout } from './tensor-layout.js';
+
+export const CHANNELS_PER_PLANE = WORD_BYTES;
+
+/** Consecutive output planes that one descriptor can cover. Planes count from the start of their view. */
+export interface PlaneRun {
+  firstOutput: number;
+  outputs: number;
+  firstInput: number;
+  inputs: number;
+  /** Each output plane starts one input plane further on. */
+  advances: boolean;
+  /** Rows of the weight buffer for each output plane, its parameter row included. */
+  planeRows: number;
+  /** Where its rows start among the filter's. */
+  firstRow: number;
+}
+
+/**
+ * - `dense`: 16 x 16 weights a step.
+ * - `depthwise`: one weight for each channel.
+ * - `unit`: depthwise with weights of 1, and one parameter row for all planes.
+ */
+export type FilterKind = 'dense' | 'depthwise' | 'unit';
+
+/** How the array goes through a filter. */
+export interface FilterShape {
+  kind: FilterKind;
+  /** Steps along a kernel row. A step can take several taps. */
+  columns: number;
+  pairTaps: boolean;
+  passes: number;
+  runs: PlaneRun[];
+}
+
+/** `stored-filter.ts` describes these. */
+export type StoredForm = { kind: 'packed'; bits: PackedBits } | { kind: 'gathered' } | { kind: 'stepsOnly' };
+
+/** Steps along a kernel row of a dense filter. */
+export function denseColumns(kernelWidth: number, channels: number, layout: FabricLayout): number {
+  return layout === 'rows' ? wordsFor(kernelWidth * channels) : kernelWidth;
+}
+
+export function filterRows({ kind, runs }: FilterShape): number {
+  return kind === 'unit' ? 1 : runs.reduce((rows, run) => rows + run.outputs * run.planeRows, 0);
+}
+
+/** A filter among the package's constants. */
+export interface StoredFilter extends FilterShape {
+  /** Offset of its rows among the package's constants. */
+  offset: number;
+  /** Absent where the constants hold its rows as the weight buffer does. */
+  stored?: StoredForm;
+}

@@ -1,0 +1,25 @@
+/** Puts both boards' ELFs into build/elf when npm makes a package, so that its users need no cross compiler. */
+import { copyFileSync, mkdirSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { firmwareTools } from '../../host/api/doctor.js';
+import { packagePath } from '../../host/base/package-root.js';
+import { firmwareElf } from '../../host/deploy/arm/build.js';
+import { BOARDS } from '../../hw-design/interface/boards.js';
+
+// npm also runs this for a plain install in a clone, where an ELF is built when it is first needed.
+if (['pack', 'publish'].includes(process.env.npm_command ?? '')) {
+  const folder = packagePath('build', 'elf');
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+  for (const board of BOARDS) {
+    const missing = firmwareTools(board).find((tool) => !tool.ok);
+    if (missing) {
+      console.error(
+        `The package gets no ELF for the ${board.name}, for lack of ${missing.name}: ${missing.remedy}.`,
+      );
+      continue;
+    }
+    const elf = await firmwareElf(board);
+    copyFileSync(elf, join(folder, basename(elf)));
+  }
+}

@@ -1,5 +1,0 @@
-import { writeFileSync } from 'node:fs';
-import { packagePath } from '../host/package-root.js';
-import { operatorPage } from './operator-page.js';
-
-writeFileSync(packagePath('docs', 'operators.md'), operatorPage());
