@@ -124,7 +124,7 @@ export function windowWords(y: Axis, x: Axis, input: MapShape): number {
 
 /** Words from one result of a layer to its neighbour's. */
 export function resultWords({ output }: EngineLayer): number {
-  return output.storage.layout === 'wide' ? WIDE_WORDS : 1;
+  return output.storage.layout === 'gateSums' ? WIDE_WORDS : 1;
 }
 
 export function inputsOf(layer: EngineLayer): View[] {

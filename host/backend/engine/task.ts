@@ -7,7 +7,7 @@ import { inputsOf, type Filter, type EngineLayer, type View } from './layer.js';
 export interface Recurrence extends Pick<LstmNode, 'reverse' | 'result'> {
   kind: 'recurrence';
   nodes: number[];
-  /** Those sums, `wide`. */
+  /** Those sums, as `gateSums`. */
   input: View;
   output: View;
   /** The hidden state and the cell's high bytes, where tensors give them. */

@@ -5,11 +5,15 @@ import type { MapShape } from '../../graph/shape.js';
  * How the fabric holds a tensor, in memory and on chip.
  *
  * - `planes`: [plane][row][column][16 channels]. Channels past the last hold anything.
- * - `rows`: [row][column][channel], each row padded to whole words. Only for inputs with few channels.
- * - `wide`: as `planes`, for 16-bit values: each pixel has a word of low bytes and a word of high bytes.
+ * - `rows`: one plane of [row][column][channel], each row padded to whole words. Only for inputs with few channels.
+ * - `gateSums`: as `planes`, for an LSTM's sums: each pixel has a word of low bytes and then a word of high bytes.
+ *
+ * An int16 tensor is `planes` or `rows` with two byte planes in place of each plane: the plane's low bytes, and
+ * then its high bytes. Each lies as the plane of an int8 tensor does.
  */
-export type FabricLayout = 'planes' | 'rows' | 'wide';
+export type FabricLayout = 'planes' | 'rows' | 'gateSums';
 
+/** Words that 16 values of 16 bits take. */
 export const WIDE_WORDS = 2;
 
 export function wordsFor(bytes: number): number {
@@ -23,13 +27,19 @@ export function planeCount(shape: MapShape, layout: FabricLayout): number {
 /** Bytes from one pixel to the next in a row. */
 export function pixelBytes(shape: MapShape, layout: FabricLayout): number {
   if (layout === 'rows') return shape.channels;
-  return layout === 'wide' ? WIDE_WORDS * WORD_BYTES : WORD_BYTES;
+  return layout === 'gateSums' ? WIDE_WORDS * WORD_BYTES : WORD_BYTES;
 }
 
 export function rowWords(shape: MapShape, layout: FabricLayout): number {
   return wordsFor(shape.width * pixelBytes(shape, layout));
 }
 
-export function layoutBytes(shape: MapShape, layout: FabricLayout): number {
-  return planeCount(shape, layout) * shape.height * rowWords(shape, layout) * WORD_BYTES;
+/** Bytes from a value's low byte to its high byte, which is also the size of an int8 tensor's plane. */
+export function bytePlaneBytes(shape: MapShape, layout: FabricLayout): number {
+  return shape.height * rowWords(shape, layout) * WORD_BYTES;
+}
+
+/** `shape` counts values, and `bytePlanes` is the number of bytes in each. */
+export function layoutBytes(shape: MapShape, layout: FabricLayout, bytePlanes = 1): number {
+  return planeCount(shape, layout) * bytePlanes * bytePlaneBytes(shape, layout);
 }

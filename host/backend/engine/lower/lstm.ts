@@ -58,7 +58,7 @@ export function lstmTasks(
   context.weightLayouts.set(index, { ...layoutOf(filter, 'planes'), recurrent: layoutOf(matrix, 'planes') });
 
   const nodes = [index];
-  const sums = wholeView(newStorage({ ...shape, channels: node.bias.length }, 'wide'));
+  const sums = wholeView(newStorage({ ...shape, channels: node.bias.length }, 'gateSums'));
   const part = { y: axis(shape.height), x: axis(shape.width), filter };
   const inputSide: EngineLayer = {
     nodes,
