@@ -35,6 +35,7 @@ export { verifyModel, type Verification, type VerifyOptions } from './api/verify
 export { UsageError, ZynapseError } from './base/errors.js';
 export type { Progress } from './base/progress.js';
 export type { FabricName, TargetName } from './base/target-names.js';
+export type { Warning, WarningCode } from './base/warnings.js';
 export type { Prediction } from './compiler/classes.js';
 export type { ExecutionOptions, Listeners, ModelOptions, PlatformOptions } from './compiler/options.js';
 export { writeProject, type Project, type ProjectOptions } from './deploy/project/project.js';

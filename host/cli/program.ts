@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { Command, CommanderError } from 'commander';
+import { Command, CommanderError, Option } from 'commander';
 import { UsageError, ZynapseError } from '../base/errors.js';
 import { packagePath } from '../base/package-root.js';
 import { addBenchCommand } from './commands/bench.js';
@@ -51,6 +51,8 @@ function createProgram(terminal: Terminal): Command {
     .showHelpAfterError('Add --help to see how the command is called.')
     .exitOverride();
   for (const addCommand of COMMANDS) addCommand(program, terminal);
+  for (const command of program.commands)
+    command.addOption(new Option('--strict', 'fail on a warning, and write no file').helpGroup('Options:'));
   return program;
 }
 

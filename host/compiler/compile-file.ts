@@ -1,6 +1,7 @@
 import { basename, extname } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { UsageError } from '../base/errors.js';
+import { warningOptions } from '../base/warnings.js';
 import { checkCompressionOptions, compressionFlagIn } from '../frontend/compress/options.js';
 import { importWithOrigin, type Imported } from '../frontend/front-end.js';
 import type { Graph } from '../graph/graph.js';
@@ -39,7 +40,7 @@ async function importFile(
     ranges,
     equalise,
     biasCorrection,
-    notice,
+    ...warningOptions(options),
     progress,
     calibration: (input, position) => {
       const source = calibrate ?? fallback;

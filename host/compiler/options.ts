@@ -1,5 +1,6 @@
 import type { Progress } from '../base/progress.js';
 import type { FabricName, TargetName } from '../base/target-names.js';
+import type { WarningOptions } from '../base/warnings.js';
 import type { CompressionOptions } from '../frontend/compress/options.js';
 import type { QuantiserOptions } from '../frontend/front-end.js';
 import type { ResizeRule } from '../io/image.js';
@@ -9,8 +10,7 @@ import type { Scheduling } from '../package/scheduling.js';
 export const FC_PLACEMENTS: readonly FcPlacement[] = ['ps', 'pl', 'auto'];
 
 /** The library never prints. It tells these instead. */
-export interface Listeners {
-  notice?: (text: string) => void;
+export interface Listeners extends WarningOptions {
   progress?: Progress;
 }
 

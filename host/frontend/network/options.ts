@@ -1,4 +1,5 @@
 import type { Progress } from '../../base/progress.js';
+import type { WarningOptions } from '../../base/warnings.js';
 import type { MapShape } from '../../graph/shape.js';
 
 /** Pixels are [row][column][RGB or grey] at the model's size. Tensors are in the model's own layout. */
@@ -23,7 +24,7 @@ export interface QuantiserOptions {
   biasCorrection?: boolean;
 }
 
-export interface ImportOptions extends QuantiserOptions {
+export interface ImportOptions extends QuantiserOptions, WarningOptions {
   /** On the 0..255 scale: one value, or one for each channel in the model's order. */
   mean?: number[];
   std?: number[];
@@ -36,6 +37,5 @@ export interface ImportOptions extends QuantiserOptions {
     input: { shape: number[]; image: MapShape | undefined },
     position: InputPosition,
   ) => Promise<CalibrationSamples | undefined>;
-  notice?: (text: string) => void;
   progress?: Progress;
 }

@@ -3,6 +3,7 @@ import { CAPACITY, USABLE_SHARE } from '../../../hw-design/interface/capacity.js
 import { macsPerCycle, type Engine } from '../../../hw-design/interface/engines.js';
 import type { Platform } from '../../../hw-design/interface/platform.js';
 import { UsageError, ZynapseError } from '../../base/errors.js';
+import { warningOptions } from '../../base/warnings.js';
 import { packageOf } from '../../compiler/compression.js';
 import type { Listeners, PlatformOptions } from '../../compiler/options.js';
 import { choosePlatform, cyclesToMs } from '../../compiler/platform.js';
@@ -95,7 +96,7 @@ function predictionOn(platform: Platform, { graph, fc, batch }: Workload): Netwo
 
 /** Searches the engines that fit a board for those that take the least time for one run of each network. */
 export async function exploreEngines(networks: string[], options: ExploreOptions = {}): Promise<Exploration> {
-  const { fc = 'ps', finalists, inputShape, progress, notice } = options;
+  const { fc = 'ps', finalists, inputShape, progress } = options;
   if (networks.length === 0)
     throw new UsageError('There is no network. Give model files or benchmark names.');
   if (finalists !== undefined && !(Number.isInteger(finalists) && finalists > 0))
@@ -106,8 +107,9 @@ export async function exploreEngines(networks: string[], options: ExploreOptions
   const candidates = candidatesIn(chooseSpace(options), board, budget);
 
   const workloads: Workload[] = [];
+  const importOptions = { inputShape, progress, ...warningOptions(options) };
   for (const name of networks)
-    workloads.push({ graph: await loadSubjectGraph(name, { inputShape, progress, notice }), fc, batch });
+    workloads.push({ graph: await loadSubjectGraph(name, importOptions), fc, batch });
   const engines: Engine[] = candidates.map(({ engine }) => engine);
   const { front, priced } = searchFront(
     candidates,
