@@ -21,7 +21,8 @@ interface Kind {
 
 function stepKinds(): Kind[] {
   const kinds = (Object.keys(STEP_KINDS) as (keyof typeof STEP_KINDS)[]).map((name): Kind => {
-    const { folder = 'kernels' }: StepDefinition = STEP_KINDS[name];
+    const definition: StepDefinition = STEP_KINDS[name];
+    const folder = definition.folder ?? 'kernels';
     const file = `../${folder}/${kebabCase(name)}`;
     return { name, record: `${name}Step`, title: pascalCase(name), file, isKernel: folder !== 'inference' };
   });
