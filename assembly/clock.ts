@@ -23,3 +23,9 @@ export function now(): u64 {
 export function microsecondsFromNow(microseconds: u64): u64 {
   return now() + microseconds * NANOSECONDS_PER_MICROSECOND;
 }
+
+/** Rounded up, and 0 once the time has passed. */
+export function microsecondsUntil(time: u64): u64 {
+  const present = now();
+  return present < time ? (time - present - 1) / NANOSECONDS_PER_MICROSECOND + 1 : 0;
+}

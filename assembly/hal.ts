@@ -10,8 +10,11 @@ export declare function cleanCache(start: usize, bytes: u32): void;
 /** Drops the cache lines that cover a range of linear memory, so that the next read comes from DDR. */
 export declare function invalidateCache(start: usize, bytes: u32): void;
 
-/** Sleeps until an interrupt is pending, and may return sooner. Interrupts stay masked at the core. */
-export declare function waitForInterrupt(): void;
+/**
+ * Sleeps until an interrupt is pending, and may return sooner. Where the firmware owns the core, interrupts stay
+ * masked and its own timer ends the sleep. Inside the C library, the sleep has to end within `microseconds`.
+ */
+export declare function waitForInterrupt(microseconds: u32): void;
 
 /** The physical address of linear memory's first byte; a multiple of 4 KiB. */
 export declare function physicalBase(): u32;

@@ -1,6 +1,7 @@
 /**
- * The firmware's entry points. A model is named by its slot. After a Status other than Ok, the message is
- * at `messageAddress`. Functions that give an address or a count give 0 for a wrong slot or index.
+ * The firmware's entry points: for a board, for users' programs (api/), and for the harness, which names a model by
+ * its slot. After a Status other than Ok, the message is at `messageAddress`. Functions that give an address or a
+ * count give 0 for a wrong slot or index.
  */
 import { openConsole, serveInput } from './console/console';
 import * as accelerator from './drivers/accelerator';
@@ -10,10 +11,14 @@ import * as engine from './inference/engine';
 import { fabricTotals } from './inference/fabric';
 import * as loader from './inference/loader';
 import { runModel } from './inference/run';
-import { fail, lastFailure, Status } from './status';
+import { fail, Status } from './status';
 import { ModelState } from './storage/model';
 import * as slots from './storage/slots';
 import { initialiseSystem } from './system';
+
+export * from './api/answers';
+export * from './api/models';
+export * from './api/ports';
 
 const FAULT_CAPACITY: u32 = 256;
 const FAULT: usize = memory.data(FAULT_CAPACITY);
@@ -46,19 +51,6 @@ export function boot(boardIndex: u32): Status {
     return fail(Status.WrongCall).text('there is no board ').number(boardIndex).status;
   initialiseSystem(boardAt(boardIndex));
   return engine.attachEngine();
-}
-
-export function messageAddress(): usize {
-  return lastFailure.characters;
-}
-
-export function messageBytes(): u32 {
-  return lastFailure.length;
-}
-
-/** Where the first HEADER_BYTES of a file go before `beginLoad`. */
-export function headerAddress(): usize {
-  return changetype<usize>(loader.stagedHeader);
 }
 
 export function beginLoad(slot: u32, fileBytes: u32): Status {
@@ -108,11 +100,6 @@ export function run(slot: u32, inputIsPixels: bool, isPiece: bool): Status {
 /** The next piece of the model's stream starts from the initial state. */
 export function rewind(slot: u32): void {
   if (isReady(slot)) slots.modelAt(slot).streamedPieces = 0;
-}
-
-/** The fabric's cycles in the latest inference. */
-export function cycles(): u64 {
-  return fabricTotals.cycles;
 }
 
 export function ddrBytes(): u64 {

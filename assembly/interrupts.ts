@@ -1,7 +1,9 @@
 /**
  * Interrupts without handlers: the core sleeps with them masked, and whoever waits dispatches them here.
- * Every wait has a deadline.
+ * Every wait has a deadline. Inside the C library, the GIC and the timer belong to the user's program, so
+ * `initialise` is never called, and waits go by the clock alone.
  */
+import { microsecondsFromNow, microsecondsUntil } from './clock';
 import { counts } from './counts';
 import * as accelerator from './drivers/accelerator';
 import * as gic from './drivers/gic';
@@ -20,14 +22,17 @@ const CARD_PRIORITY: u32 = 0x60;
 const ACCELERATOR_PRIORITY: u32 = 0x80;
 
 let board = boardAt(0);
+let ownsController = false;
 let microsecondsLeft: u64 = 0;
 let deadlinePassed = false;
 let acceleratorEvents: u32 = 0;
+let acceleratorDeadline: u64 = 0;
 let cardEvents: u32 = 0;
 let isPipeline = false;
 
 export function initialise(onBoard: Board): void {
   board = onBoard;
+  ownsController = true;
   gic.initialise(board.gicDistributorBase, board.gicCpuBase);
   timer.initialise(board.timerBase, board.timerHz);
   gic.enable(board.timerInterrupt, TIMER_PRIORITY);
@@ -37,7 +42,7 @@ export function initialise(onBoard: Board): void {
 export function listenToAccelerator(): void {
   isPipeline = false;
   accelerator.enableInterrupts();
-  gic.enable(board.acceleratorInterrupt, ACCELERATOR_PRIORITY);
+  if (ownsController) gic.enable(board.acceleratorInterrupt, ACCELERATOR_PRIORITY);
 }
 
 /** The same for a dedicated pipeline. The end of a run that nobody waits for any more is dropped. */
@@ -45,7 +50,7 @@ export function listenToPipeline(): void {
   isPipeline = true;
   pipeline.takeEvents();
   pipeline.enableInterrupts();
-  gic.enable(board.acceleratorInterrupt, ACCELERATOR_PRIORITY);
+  if (ownsController) gic.enable(board.acceleratorInterrupt, ACCELERATOR_PRIORITY);
 }
 
 export function listenToSerial(): void {
@@ -79,19 +84,44 @@ export function forgetCardEvents(events: u32): void {
   cardEvents = (cardEvents | sdhci.takeEvents()) & ~events;
 }
 
-/** The accelerator's events, or 0 if there was none in time. */
-export function waitForAccelerator(microseconds: u64): u32 {
+/** Comes straight after the accelerator has been started, and gives it so long to end. */
+export function expectAccelerator(microseconds: u64): void {
   acceleratorEvents = 0;
-  setDeadline(microseconds);
-  while (acceleratorEvents == 0 && !deadlinePassed) sleepAndDispatch();
-  timer.stop();
+  acceleratorDeadline = microsecondsFromNow(microseconds);
+}
+
+/** Whether `waitForAccelerator` would return at once. */
+export function isAcceleratorDue(): bool {
+  if (acceleratorEvents == 0) acceleratorEvents = takeAcceleratorEvents();
+  return acceleratorEvents != 0 || microsecondsUntil(acceleratorDeadline) == 0;
+}
+
+/** The accelerator's events since `expectAccelerator`, or 0 if there was none in time. */
+export function waitForAccelerator(): u32 {
+  if (!ownsController) {
+    while (!isAcceleratorDue()) sleepUntil(acceleratorDeadline);
+  } else if (acceleratorEvents == 0) {
+    setDeadline(microsecondsUntil(acceleratorDeadline));
+    while (acceleratorEvents == 0 && !deadlinePassed) sleepAndDispatch();
+    timer.stop();
+  }
   // If the interrupt was lost on its way, the accelerator still knows.
   return acceleratorEvents != 0 ? acceleratorEvents : takeAcceleratorEvents();
 }
 
 export function sleep(microseconds: u64): void {
-  setDeadline(microseconds);
-  while (!deadlinePassed) sleepAndDispatch();
+  if (ownsController) {
+    setDeadline(microseconds);
+    while (!deadlinePassed) sleepAndDispatch();
+  } else {
+    const deadline = microsecondsFromNow(microseconds);
+    while (microsecondsUntil(deadline) > 0) sleepUntil(deadline);
+  }
+}
+
+/** May return sooner. */
+function sleepUntil(deadline: u64): void {
+  waitForInterrupt(u32(min<u64>(microsecondsUntil(deadline), u32.MAX_VALUE)));
 }
 
 function setDeadline(microseconds: u64): void {
@@ -114,7 +144,7 @@ function serveTimer(): void {
 }
 
 function sleepAndDispatch(): void {
-  waitForInterrupt();
+  waitForInterrupt(u32.MAX_VALUE);
   const id = gic.acknowledge();
   if (id == GIC_SPURIOUS_ID) return;
   // Every line is a level, so it can be ended first. A fault in serving it then leaves the GIC usable.

@@ -16,7 +16,7 @@ import {
 import { describeCause, REG_INTERRUPT_STATUS_DONE } from './generated/registers';
 import { attachEngine, holdsPipeline, resetEngine } from './inference/engine';
 import { measureFabricHz } from './inference/fabric-clock';
-import { sleep, waitForAccelerator } from './interrupts';
+import { expectAccelerator, sleep, waitForAccelerator } from './interrupts';
 import { GROUP_ROWS, groupSum, multiplyGroup } from './kernels/fc';
 import { drainSerial } from './serial';
 import { fail, Status } from './status';
@@ -125,7 +125,8 @@ export function testDma(scratch: Model): Status {
   accelerator.setReadWindow(physicalAddress(source), SCRATCH_BYTES);
   accelerator.setWriteWindow(physicalAddress(copy), DMA_BYTES);
   accelerator.ringDoorbell(physicalAddress(chain), chainWords);
-  const events = waitForAccelerator(DMA_MICROSECONDS);
+  expectAccelerator(DMA_MICROSECONDS);
+  const events = waitForAccelerator();
   const failure = fail(Status.SelfTestFailed);
   if (events != REG_INTERRUPT_STATUS_DONE) {
     failure.text(events == 0 ? 'the transfer never ended' : describeCause(accelerator.errorCause()));

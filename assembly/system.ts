@@ -8,17 +8,25 @@ import * as interrupts from './interrupts';
 import * as slots from './storage/slots';
 
 const WASM_PAGE_BYTES: usize = 0x10000;
+const MICROSECONDS_PER_SECOND: u32 = 1_000_000;
 
 let board = boardAt(0);
 
-/** Does not touch the fabric. */
-export function initialiseSystem(onBoard: Board): void {
+/** Does not touch the fabric. Memory below `reservedEnd` is an application's. */
+export function initialiseSystem(onBoard: Board, reservedEnd: usize = 0): void {
   board = onBoard;
   initialiseClock(board.counterHz);
   clearCounts();
-  slots.initialise(__heap_base, usize(memory.size()) * WASM_PAGE_BYTES);
+  slots.initialise(max(__heap_base, reservedEnd), usize(memory.size()) * WASM_PAGE_BYTES);
   interrupts.initialise(board);
   initialiseEngine(board);
+}
+
+/** As a guest in a user's program, which has the board's devices and gives a clock in microseconds. */
+export function initialiseGuest(memoryBytes: u32): void {
+  initialiseClock(MICROSECONDS_PER_SECOND);
+  slots.initialise(__heap_base, memoryBytes);
+  initialiseEngine(null);
 }
 
 export function thisBoard(): Board {

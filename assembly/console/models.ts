@@ -6,7 +6,7 @@ import { PACKAGE_EXTENSION } from '../generated/console';
 import { fail, Status } from '../status';
 import { MAX_PATH_BYTES, isSeparator } from '../storage/fat/path';
 import { Model, ModelState } from '../storage/model';
-import { modelAt, release, SLOT_COUNT, slotOf } from '../storage/slots';
+import { freeSlot, modelAt, release, SLOT_COUNT, slotOf } from '../storage/slots';
 import { COLON } from '../text/characters';
 import { NOT_A_NUMBER, Text, textIn } from '../text/text';
 
@@ -62,16 +62,4 @@ export function nameSlot(model: Model, name: Text): void {
   const namesake = modelInState(name, ModelState.Ready);
   if (namesake && namesake != model) release(namesake);
   ownName.append(plainName(name));
-}
-
-export function freeSlot(): Model | null {
-  let free: Model | null = null;
-  for (let slot: u32 = 0; slot < SLOT_COUNT; slot++) {
-    const model = modelAt(slot);
-    if (model.state == ModelState.Loading) release(model);
-    if (!free && model.state == ModelState.Free) free = model;
-  }
-  if (!free)
-    fail(Status.NoMemory).number(SLOT_COUNT).text(' models are loaded, which is the most. Unload one.');
-  return free;
 }

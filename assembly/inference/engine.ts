@@ -3,7 +3,7 @@ import { counts } from '../counts';
 import * as accelerator from '../drivers/accelerator';
 import { isFabricConfigured } from '../drivers/configuration-port';
 import * as pipeline from '../drivers/pipeline';
-import { Board, boardAt } from '../generated/boards';
+import { Board } from '../generated/boards';
 import { DESCRIPTOR_VERSION } from '../generated/descriptors';
 import { engineName } from '../generated/engines';
 import { EngineShape, Header } from '../generated/package';
@@ -15,21 +15,24 @@ import { forgetWeights } from './resident';
 const LONGEST_PAUSE_MICROSECONDS: u32 = 1 << 16;
 
 const shape = changetype<EngineShape>(memory.data(offsetof<EngineShape>(), 4));
-let board = boardAt(0);
+let board: Board | null = null;
 let isAttached = false;
 let fingerprint: u32 = 0;
 
-export function initialiseEngine(onBoard: Board): void {
+/** With no board, the fabric is taken to be configured, and the accelerator's registers start at address 0. */
+export function initialiseEngine(onBoard: Board | null): void {
   board = onBoard;
   isAttached = false;
-  accelerator.initialise(board.acceleratorBase);
-  pipeline.initialise(board.acceleratorBase);
+  const base = onBoard ? onBoard.acceleratorBase : 0;
+  accelerator.initialise(base);
+  pipeline.initialise(base);
 }
 
 /** Comes before any other access to the accelerator. After a failure it can be tried again. */
 export function attachEngine(): Status {
   if (isAttached) return Status.Ok;
-  if (!isFabricConfigured(board)) {
+  const onBoard = board;
+  if (onBoard && !isFabricConfigured(onBoard)) {
     return fail(Status.NoAccelerator).text('the fabric is not configured. Put the bitstream into BOOT.BIN.')
       .status;
   }

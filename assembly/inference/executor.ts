@@ -1,12 +1,24 @@
 /** Checks a model's steps once, and runs them for each inference. generated/steps.ts leads to each kind's code. */
-import { FabricStep, InputStep, Step, STEP_FABRIC, STEP_INPUT, STEP_STATE } from '../generated/package';
+import {
+  FabricStep,
+  InputStep,
+  PipelineStep,
+  Port,
+  Step,
+  STEP_FABRIC,
+  STEP_INPUT,
+  STEP_STATE,
+  TensorLayout,
+} from '../generated/package';
 import { runStep } from '../generated/steps';
+import { waitForAccelerator } from '../interrupts';
 import { Status } from '../status';
 import { relocateChain } from '../storage/chain';
 import { Model } from '../storage/model';
 import { malformed } from '../storage/package';
 import { checkStep } from './check-step';
-import { fabricTotals } from './fabric';
+import { endFlight, fabricTotals, finishFabric, hasStepInFlight } from './fabric';
+import { finishPipeline } from './pipeline';
 import { stepHasEnded } from './step-times';
 
 function stepAt(model: Model, offset: u32): Step {
@@ -34,18 +46,45 @@ export function prepareSteps(model: Model): Status {
   return Status.Ok;
 }
 
-/** One inference, from the inputs' data to the outputs'. */
-export function runSteps(model: Model, inputIsPixels: bool): Status {
-  model.inputIsPixels = u32(inputIsPixels);
+/** Of the step that is in flight, or that is next. */
+let stepOffset: u32 = 0;
+
+/** Begins an inference, and goes on until it has ended or has a step in flight. */
+export function startSteps(model: Model, inputIsPixels: bool): Status {
+  model.inputIsPixels = inputIsPixels;
   fabricTotals.cycles = 0;
   fabricTotals.ddrBytes = 0;
-  const end = model.header.steps.bytes;
-  for (let offset: u32 = 0; offset < end; offset += stepAt(model, offset).bytes) {
-    const status = runStep(model, stepAt(model, offset));
-    if (status != Status.Ok) return status;
-    stepHasEnded(stepAt(model, offset));
+  stepOffset = 0;
+  return advance(model);
+}
+
+/** Waits for the step in flight, and goes on in the same way. */
+export function resumeSteps(model: Model): Status {
+  const events = waitForAccelerator();
+  endFlight();
+  const step = stepAt(model, stepOffset);
+  const status =
+    step.kind == STEP_FABRIC
+      ? finishFabric(model, changetype<FabricStep>(step), events)
+      : finishPipeline(model, changetype<PipelineStep>(step), events);
+  if (status != Status.Ok) return status;
+  leave(step);
+  return advance(model);
+}
+
+function advance(model: Model): Status {
+  while (stepOffset < model.header.steps.bytes) {
+    const step = stepAt(model, stepOffset);
+    const status = runStep(model, step);
+    if (status != Status.Ok || hasStepInFlight()) return status;
+    leave(step);
   }
   return Status.Ok;
+}
+
+function leave(step: Step): void {
+  stepHasEnded(step);
+  stepOffset += step.bytes;
 }
 
 /** The steps that give LSTMs their state open the program. */
@@ -55,10 +94,16 @@ export function carriesState(model: Model): bool {
 
 /** Whether the model has tables that turn pixels into its first input. */
 export function takesPixels(model: Model): bool {
+  return model.inputCount > 0 && pixelLayout(model, model.input(0)) != null;
+}
+
+/** The size of the picture that an input takes, or null if it takes none. */
+export function pixelLayout(model: Model, port: Port): TensorLayout | null {
   const end = model.header.steps.bytes;
   for (let offset: u32 = 0; offset < end; offset += stepAt(model, offset).bytes) {
-    const step = stepAt(model, offset);
-    if (step.kind == STEP_INPUT && changetype<InputStep>(step).pixelTables.bytes > 0) return true;
+    const step = changetype<InputStep>(stepAt(model, offset));
+    if (step.kind != STEP_INPUT || step.pixelTables.bytes == 0) continue;
+    if (step.input.offset == port.data.offset) return step.outputLayout;
   }
-  return false;
+  return null;
 }

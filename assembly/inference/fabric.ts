@@ -4,7 +4,7 @@ import * as accelerator from '../drivers/accelerator';
 import { WORD_BYTES } from '../generated/descriptors';
 import { FabricStep, Span } from '../generated/package';
 import { describeCause, REG_INTERRUPT_STATUS_DONE } from '../generated/registers';
-import { waitForAccelerator } from '../interrupts';
+import { expectAccelerator } from '../interrupts';
 import { fail, Status } from '../status';
 import { Model, ModelState, spanFits } from '../storage/model';
 import { attachEngine, resetEngine } from './engine';
@@ -22,6 +22,23 @@ export class FabricTotals {
 }
 
 export const fabricTotals = changetype<FabricTotals>(memory.data(offsetof<FabricTotals>(), 8));
+
+let isStepInFlight = false;
+
+/** Whether the latest step has started the fabric, and has yet to be finished. */
+export function hasStepInFlight(): bool {
+  return isStepInFlight;
+}
+
+/** For a step that has just started the fabric. It then returns, and the executor sees to the waiting. */
+export function beginFlight(model: Model, predictedCycles: u32): void {
+  expectAccelerator(watchdogMicroseconds(model, predictedCycles));
+  isStepInFlight = true;
+}
+
+export function endFlight(): void {
+  isStepInFlight = false;
+}
 
 export function watchdogMicroseconds(model: Model, predictedCycles: u32): u64 {
   const predictedMicroseconds = (u64(predictedCycles) * 1000) / model.header.clockKHz;
@@ -50,12 +67,14 @@ export function runFabric(model: Model, step: FabricStep): Status {
   accelerator.setReadWindow(physicalAddress(model.start), u32(model.end - model.start));
   accelerator.setWriteWindow(physicalAddress(model.arena), header.arenaBytes);
   accelerator.ringDoorbell(physicalAddress(descriptors + step.chain.offset), step.firstBlockWords);
+  beginFlight(model, step.predictedCycles);
+  return Status.Ok;
+}
 
-  const limit = watchdogMicroseconds(model, step.predictedCycles);
-  const events = waitForAccelerator(limit);
-  if (events != REG_INTERRUPT_STATUS_DONE) return recover(model, step, events == 0, limit);
-
-  if (isWeightLoad) {
+/** `events` is 0 if the watchdog has fired. */
+export function finishFabric(model: Model, step: FabricStep, events: u32): Status {
+  if (events != REG_INTERRUPT_STATUS_DONE) return recover(model, step, events == 0);
+  if (step.loadsResidentWeights != 0) {
     rememberWeightsOf(model);
     return Status.Ok;
   }
@@ -69,13 +88,14 @@ export function runFabric(model: Model, step: FabricStep): Status {
 }
 
 /** Says what went wrong and where, then resets the engine, which clears that evidence. */
-function recover(model: Model, step: FabricStep, timedOut: bool, limit: u64): Status {
+function recover(model: Model, step: FabricStep, timedOut: bool): Status {
   const failure = fail(timedOut ? Status.Timeout : Status.FabricError);
   // Until its first compute descriptor, the register still shows a layer of the previous chain.
   const currentLayer = accelerator.currentLayer();
   const isInChain = currentLayer >= step.layer && currentLayer <= step.lastLayer;
   model.describeLayer(failure.text('the accelerator stopped in '), isInChain ? currentLayer : step.layer);
   if (timedOut) {
+    const limit = watchdogMicroseconds(model, step.predictedCycles);
     failure.text(': the chain had not ended after ').number(limit).text(' microseconds');
   } else {
     failure.text(', at descriptor ').number(accelerator.errorDescriptor());

@@ -3,11 +3,10 @@ import { collectFromDevices, physicalAddress } from '../dma';
 import * as pipeline from '../drivers/pipeline';
 import { PipelineStep, Span } from '../generated/package';
 import { PIPELINE_WORD_BYTES } from '../generated/registers';
-import { waitForAccelerator } from '../interrupts';
 import { fail, Status } from '../status';
 import { Model, ModelState } from '../storage/model';
 import { attachEngine, checkEngine, detachEngine } from './engine';
-import { fabricTotals, watchdogMicroseconds } from './fabric';
+import { beginFlight, fabricTotals, watchdogMicroseconds } from './fabric';
 
 /** The IP's sizes are built in and nothing fences its masters, so each port must be just as large as it expects. */
 export function isValidPipeline(model: Model, step: PipelineStep): bool {
@@ -32,9 +31,14 @@ export function runPipeline(model: Model, step: PipelineStep): Status {
     pipeline.setAddress(index, physicalAddress(model.tensor(portAt(model, step, index))));
   }
   pipeline.start();
-  const limit = watchdogMicroseconds(model, step.predictedCycles);
-  if (waitForAccelerator(limit) == 0) return giveUp(model, limit);
+  beginFlight(model, step.predictedCycles);
+  return Status.Ok;
+}
 
+/** `events` is 0 if the watchdog has fired. */
+export function finishPipeline(model: Model, step: PipelineStep, events: u32): Status {
+  if (events == 0) return giveUp(model, watchdogMicroseconds(model, step.predictedCycles));
+  const count = step.ports.bytes / offsetof<Span>();
   fabricTotals.cycles += pipeline.cycles();
   for (let index: u32 = 0; index < count; index++) {
     const port = portAt(model, step, index);

@@ -1,15 +1,30 @@
+/** An inference, as a whole or as a start and a wait. There is one at a time. */
 import { counts } from '../counts';
+import { isAcceleratorDue } from '../interrupts';
 import { fail, Status } from '../status';
 import { Model, ModelState } from '../storage/model';
-import { carriesState, runSteps, takesPixels } from './executor';
-import { fabricTotals } from './fabric';
+import { carriesState, resumeSteps, startSteps, takesPixels } from './executor';
+import { fabricTotals, hasStepInFlight } from './fabric';
 import { startTimingSteps } from './step-times';
 
+/** The model whose run has been started and has not ended. */
+let running: Model | null = null;
+let isRunningPiece = false;
+
+export function runningModel(): Model | null {
+  return running;
+}
+
+export function runModel(model: Model, inputIsPixels: bool, isPiece: bool = false): Status {
+  const status = startRun(model, inputIsPixels, isPiece);
+  return status == Status.Ok ? continueRun(true) : status;
+}
+
 /**
- * One inference of a loaded model. The first input holds pixels or stored values; the others hold stored values.
+ * Returns once the fabric is at work. The first input holds pixels or stored values; the others hold stored values.
  * A piece of a stream goes on from the one before. Any other run, or one that fails, ends the stream.
  */
-export function runModel(model: Model, inputIsPixels: bool, isPiece: bool = false): Status {
+export function startRun(model: Model, inputIsPixels: bool, isPiece: bool): Status {
   if (model.state == ModelState.Abandoned) {
     return fail(Status.BoardResetNeeded).text('the fabric may still write to this model. Reset the board.')
       .status;
@@ -23,9 +38,28 @@ export function runModel(model: Model, inputIsPixels: bool, isPiece: bool = fals
     ).status;
   }
   if (!isPiece) model.streamedPieces = 0;
+  model.hasResults = false;
+  running = model;
+  isRunningPiece = isPiece;
   startTimingSteps(model.layerCount);
-  const status = runSteps(model, inputIsPixels);
-  model.streamedPieces = isPiece && status == Status.Ok ? model.streamedPieces + 1 : 0;
+  return settle(model, startSteps(model, inputIsPixels));
+}
+
+/** Goes on with the run, if there is one: to its end, or as far as it can without waiting for the fabric. */
+export function continueRun(mayWait: bool): Status {
+  const model = running;
+  if (!model) return Status.Ok;
+  let status = Status.Ok;
+  while (running && (mayWait || isAcceleratorDue())) status = settle(model, resumeSteps(model));
+  return status;
+}
+
+/** Closes the run, unless it has a step in flight. */
+function settle(model: Model, status: Status): Status {
+  if (hasStepInFlight()) return status;
+  running = null;
+  model.hasResults = status == Status.Ok;
+  model.streamedPieces = isRunningPiece && status == Status.Ok ? model.streamedPieces + 1 : 0;
   if (status == Status.Ok) counts.inferences++;
   else counts.failedInferences++;
   counts.profiledInferences++;

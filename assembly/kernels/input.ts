@@ -19,7 +19,7 @@ export function isValidInput(model: Model, step: InputStep): bool {
 }
 
 export function runInput(model: Model, step: InputStep): void {
-  if (model.inputIsPixels != 0 && step.pixelTables.bytes > 0) {
+  if (model.inputIsPixels && step.pixelTables.bytes > 0) {
     convertPixels(model, step);
     return;
   }

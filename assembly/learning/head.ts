@@ -1,7 +1,7 @@
 /** Finds the layers to train in a loaded model. The loader does not check the `head` record, so this does. */
 import { publishToDevices } from '../dma';
 import { ACTIVATION_SOFTMAX, FcStep, Head, HeadLayer, Step, STEP_FC } from '../generated/package';
-import { runSteps } from '../inference/executor';
+import { startSteps } from '../inference/executor';
 import { runModel } from '../inference/run';
 import { fail, Failure, Status } from '../status';
 import { Model, spanFits } from '../storage/model';
@@ -97,7 +97,7 @@ export function runLearnedLayers(model: Model, layer: Dense, features: usize): v
   const skipped = offsetOfStep(model, layer.description);
   steps.offset += skipped;
   steps.bytes -= skipped;
-  runSteps(model, false);
+  startSteps(model, false);
   steps.offset -= skipped;
   steps.bytes += skipped;
 }

@@ -43,8 +43,12 @@ export class Model {
   headerChecksum!: u32;
   /** Runs whose state the next piece of a stream goes on from. */
   streamedPieces!: u32;
-  /** 1 if the first input of the current run holds pixels. A whole word keeps an array of models aligned. */
-  inputIsPixels!: u32;
+  /** Whether the first input of the current run holds pixels. */
+  inputIsPixels!: bool;
+  /** Whether the outputs are those of a run that has ended well. */
+  hasResults!: bool;
+  /** What users' programs know it by. A model that takes over the slot has another. */
+  handle!: u32;
 
   get header(): Header {
     return changetype<Header>(this.start);

@@ -12,6 +12,7 @@ const SLOTS: usize = memory.data(SLOT_COUNT * offsetof<Model>(), 4);
 
 let memoryStart: u64 = 0;
 let memoryEnd: u64 = 0;
+let reservations: u32 = 0;
 
 /** Forgets all models, and gives out memory between these addresses from now on. */
 export function initialise(start: usize, end: usize): void {
@@ -45,6 +46,19 @@ export function isInState(slot: u32, state: ModelState): bool {
   return slot < SLOT_COUNT && modelAt(slot).state == state;
 }
 
+/** Null comes with a failure's message. A package that has not wholly arrived is dropped. */
+export function freeSlot(): Model | null {
+  let free: Model | null = null;
+  for (let slot: u32 = 0; slot < SLOT_COUNT; slot++) {
+    const model = modelAt(slot);
+    if (model.state == ModelState.Loading) release(model);
+    if (!free && model.state == ModelState.Free) free = model;
+  }
+  if (!free)
+    fail(Status.NoMemory).number(SLOT_COUNT).text(' models are loaded, which is the most. Unload one.');
+  return free;
+}
+
 /** The package's room is padded beyond a whole sector, so a card can be read straight into it. */
 export function reserve(model: Model, packageBytes: u32, arenaBytes: u32): Status {
   const packageRoom = alignUp(packageBytes, BLOCK_ALIGNMENT);
@@ -60,6 +74,8 @@ export function reserve(model: Model, packageBytes: u32, arenaBytes: u32): Statu
   }
   model.state = ModelState.Loading;
   model.streamedPieces = 0;
+  model.hasResults = false;
+  model.handle = ++reservations * SLOT_COUNT + slotOf(model);
   model.start = usize(start);
   model.arena = usize(start + packageRoom);
   model.end = usize(start + bytes);

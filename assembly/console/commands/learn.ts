@@ -24,7 +24,7 @@ import { isWorseThanGuessing, survey, takeSurvey, temperScores, trainEpoch } fro
 import { dequantiseRow, randomiseRow } from '../../learning/weights';
 import { fail, lastFailure, Status } from '../../status';
 import { Model } from '../../storage/model';
-import { release } from '../../storage/slots';
+import { freeSlot, release } from '../../storage/slots';
 import { COLON } from '../../text/characters';
 import { NOT_A_NUMBER, Text, textIn } from '../../text/text';
 import { argument, argumentCount, Flag, hasFlag, numberOption } from '../call';
@@ -39,7 +39,7 @@ import {
   sampleHoldsPixels,
 } from '../class-folders';
 import { NEW_CLASS } from '../class-names';
-import { freeSlot, nameSlot } from '../models';
+import { nameSlot } from '../models';
 import * as reply from '../reply';
 import { checkCancel } from '../timing';
 import { replyModel } from './card';

@@ -1,6 +1,7 @@
 /** run, the commands that run a stream, and verify. */
 import { GOLDEN_EXTENSION, PIXELS_EXTENSION, VALUES_EXTENSION } from '../../generated/console';
 import { fabricTotals } from '../../inference/fabric';
+import { realValue, valueCount } from '../../inference/port-values';
 import { runModel } from '../../inference/run';
 import { fail, lastFailure, Status } from '../../status';
 import { crc32 } from '../../storage/crc32';
@@ -92,23 +93,17 @@ function replyClass(model: Model): void {
 /** The values in a model's only output, or 0 if it has several. */
 export function scoreCount(model: Model): u32 {
   if (model.outputCount != 1) return 0;
-  const port = model.output(0);
-  return port.data.bytes / (port.isFloat != 0 ? sizeof<f32>() : sizeof<i8>());
+  return valueCount(model.output(0));
 }
 
 /** The first of the largest. */
 export function bestClass(model: Model): u32 {
-  const scores = model.tensor(model.output(0).data);
-  const isFloat = model.output(0).isFloat != 0;
+  const port = model.output(0);
   let best: u32 = 0;
   for (let index: u32 = 1; index < scoreCount(model); index++) {
-    if (scoreAt(scores, index, isFloat) > scoreAt(scores, best, isFloat)) best = index;
+    if (realValue(model, port, index) > realValue(model, port, best)) best = index;
   }
   return best;
-}
-
-function scoreAt(scores: usize, index: u32, isFloat: bool): f32 {
-  return isFloat ? load<f32>(scores + index * sizeof<f32>()) : f32(load<i8>(scores + index));
 }
 
 function replyOutputs(model: Model): void {

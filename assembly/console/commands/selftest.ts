@@ -3,9 +3,8 @@ import { holdsPipeline } from '../../inference/engine';
 import * as tests from '../../self-tests';
 import { fail, lastFailure, Status } from '../../status';
 import { mount } from '../../storage/fat/volume';
-import { release, reserve } from '../../storage/slots';
+import { freeSlot, release, reserve } from '../../storage/slots';
 import { isEmulated } from '../../system';
-import { freeSlot } from '../models';
 import * as reply from '../reply';
 
 let failures: u32 = 0;
