@@ -31,8 +31,8 @@ export function checkStep(model: Model, step: Step, index: u32, bytesLeft: u32):
 }
 
 function describeStep(model: Model, step: Step, index: u32): Failure {
-  const failure = malformed().text('step ').number(index).text(' has a wrong kind, size or operand: the ');
-  return model.describeLayer(failure.text(stepName(step.kind)).text(' step of '), step.layer);
+  const failure = malformed().text('step ').number(index).text(' (').text(stepName(step.kind)).text(', ');
+  return model.describeLayer(failure, step.layer).text(')');
 }
 
 function describeRefusedSpan(failure: Failure, model: Model, step: Step): Failure {

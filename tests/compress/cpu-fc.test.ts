@@ -76,22 +76,29 @@ describe.each(FORMS)('an FC layer on the CPU with %o', ({ bits, skipZeros }) => 
     await expectReference(graph, onCpu(graph, skipZeros), [[new Int8Array(64).fill(-128)]]);
   });
 
-  test.each<[string, (step: RecordValue<'packedFcStep'>) => void]>([
-    ['a width of 3', (step) => (step.weightBits = 3)],
-    ['a width of 0', (step) => (step.weightBits = 0)],
-    ['too few weights', (step) => (step.weights.bytes -= 16)],
-    ['weights beyond the constants', (step) => (step.weights.offset = 2 ** 32 - 16)],
+  test.each<[string, (step: RecordValue<'packedFcStep'>) => void, string]>([
+    ['a width of 3', (step) => (step.weightBits = 3), 'sizes or parameters'],
+    ['a width of 0', (step) => (step.weightBits = 0), 'sizes or parameters'],
+    ['too few weights', (step) => (step.weights.bytes -= 16), '\\d+ bytes of weights instead of \\d+'],
+    [
+      'weights beyond the constants',
+      (step) => (step.weights.offset = 2 ** 32 - 16),
+      '\\d+ bytes of weights at offset 4294967280, but the constants end at',
+    ],
     [
       'a codebook beyond the constants',
       (step) => Object.assign(step, { weightBits: 4, codebook: { offset: 2 ** 31, bytes: 16 } }),
+      '16 bytes of codebook at offset 2147483648',
     ],
-  ])('is refused with %s', async (_, change) => {
+  ])('is refused with %s', async (_, change, problem) => {
     const file = resealed(onCpu(oneFcLayer(40, 40, bits), skipZeros), (_header, bytes) => {
       const step = decodeRecord('packedFcStep', bytes, fcStepAt(bytes));
       change(step);
       bytes.set(encodeRecord('packedFcStep', step), fcStepAt(bytes));
     });
-    await expect(openTarget(file, { on: 'model' })).rejects.toThrow('wrong kind, size or operand');
+    await expect(openTarget(file, { on: 'model' })).rejects.toThrow(
+      new RegExp(`step \\d+ \\(${skipZeros ? 'sparseFc' : 'packedFc'}, layer \\d+ ".*"\\) has ${problem}`),
+    );
   });
 });
 

@@ -58,7 +58,7 @@ describe('the firmware refuses', () => {
       resealed(bytes, (header) => (header.descriptors = header.steps)),
       'out of place',
     ],
-    ['half a step', resealed(bytes, (header) => (header.steps.bytes -= 4)), 'wrong kind, size or operand'],
+    ['half a step', resealed(bytes, (header) => (header.steps.bytes -= 4)), 'is cut short'],
     [
       'weights outside the constants',
       resealed(bytes, (header) => (header.constants.bytes = 64)),

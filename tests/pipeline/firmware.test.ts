@@ -88,7 +88,7 @@ test('a step is refused if it gives the pipeline too little room, or runs on the
     file.set(encodeRecord('span', { ...decodeRecord('span', file, place), bytes: 4 }), place);
   });
   await expect(loaded(pipelineBench().board, shortOutput)).rejects.toThrow(
-    'step 1 has a wrong kind, size or operand',
+    /step 1 \(pipeline, layer \d+ .*\) has sizes or parameters that it cannot run with/,
   );
 
   const posingAsShared = resealed(pkg.bytes, (header) => (header.pipeline = 0));

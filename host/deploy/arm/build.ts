@@ -108,7 +108,10 @@ async function translate(wasm: Uint8Array, cwd: string): Promise<void> {
   await runTool(process.execPath, [wasm2c, 'firmware.wasm', '-n', 'firmware', '-o', 'firmware.c'], { cwd });
   const source = join(cwd, 'firmware.c');
   let text = readFileSync(source, 'utf8');
-  for (const [pattern, replacement] of REWRITES) text = text.replace(pattern, replacement);
+  for (const [pattern, replacement] of REWRITES) {
+    if (text.search(pattern) < 0) throw new Error(`wasm2c's output has nothing that matches ${pattern}`);
+    text = text.replace(pattern, replacement);
+  }
   writeFileSync(source, text);
 }
 

@@ -31,7 +31,7 @@ void w2c_hal_invalidateCache(struct w2c_hal* hal, u32 start, u32 bytes) {
   core_invalidate_cache(first_line(start, bytes), MEMORY_BASE + start + bytes);
 }
 
-void w2c_hal_waitForInterrupt(struct w2c_hal* hal) {
+void w2c_hal_waitForInterrupt(struct w2c_hal* hal, u32 microseconds) {
   BARRIER("dsb sy");
   BARRIER("wfi");
 }

@@ -1,3 +1,4 @@
+import type { Fields } from '../../../hw-design/interface/fields.js';
 import { IP_REGISTERS, IP_WINDOW, PIPELINE_ID } from '../../../hw-design/interface/pipeline.js';
 import type { Platform } from '../../../hw-design/interface/platform.js';
 import { REGISTER_WINDOW_BYTES, REGISTERS } from '../../../hw-design/interface/registers.js';
@@ -5,6 +6,7 @@ import type { Fabric, MemoryRange } from '../fabric/fabric.js';
 import { hex, unknownRegister, type Device, type VirtualTime } from './device.js';
 import { Gic } from './gic.js';
 import { CachedMemory } from './memory.js';
+import { decodeFields } from './register-fields.js';
 import { Sdhci } from './sdhci.js';
 import { Timer } from './timer.js';
 import { Uart } from './uart.js';
@@ -60,6 +62,8 @@ export class SimulatedBoard {
   private readonly time: VirtualTime = { nowNs: 0 };
   /** The fabric is idle once the firmware has turned to the card or the user. The RTL is too slow to clock then. */
   private isFabricWatched = false;
+  /** While a chain runs: the time up to which the fabric has been clocked. */
+  private chainClockedNs?: number;
   private readonly timer: Timer;
   private readonly windows: Window[];
 
@@ -100,6 +104,9 @@ export class SimulatedBoard {
       write: (offset, value) => {
         if (offset === REGISTERS.control.offset) this.memory.duringDma();
         this.configuredFabric().writeRegister(offset, value);
+        // A pipeline's monitor has another register in this place.
+        if (offset === REGISTERS.control.offset && !this.holdsPipeline())
+          this.noteControl(REGISTERS.control.fields, value);
       },
     };
     const pipelineIp: Device = {
@@ -107,6 +114,7 @@ export class SimulatedBoard {
       write: (offset, value) => {
         if (offset === IP_REGISTERS.control.offset) this.memory.duringDma();
         this.configuredPipeline().writeRegister(IP_WINDOW.offset + offset, value);
+        if (offset === IP_REGISTERS.control.offset) this.noteControl(IP_REGISTERS.control.fields, value);
       },
     };
     const statusRegister = (base: number, read: () => number): Window => ({
@@ -156,31 +164,60 @@ export class SimulatedBoard {
   private configuredFabric(): Fabric {
     if (!this.fabricConfigured) throw new Error('the firmware accessed the fabric before it was configured');
     this.isFabricWatched = true;
+    this.catchUpChain();
     return this.fabric;
+  }
+
+  private noteControl(fields: Fields, value: number): void {
+    this.chainClockedNs = decodeFields(fields, value).start ? this.time.nowNs : undefined;
+  }
+
+  /** A chain also runs while the core is awake, polling it or doing other work. */
+  private catchUpChain(): void {
+    while (this.chainClockedNs !== undefined) {
+      const owed = Math.floor((this.time.nowNs - this.chainClockedNs) / this.cycleNs);
+      if (this.fabric.interrupt) this.chainClockedNs = undefined;
+      else if (owed > 0) this.runFabric(Math.min(SLICE_CYCLES, owed));
+      else return;
+    }
+  }
+
+  private get cycleNs(): number {
+    return 1000 / this.platform.clockMHz;
+  }
+
+  /** Returns the time that the cycles take. */
+  private runFabric(limit: number): number {
+    // A fabric whose line is high does not advance. If the GIC ignores that line, time passes regardless.
+    const cycles = this.fabric.interrupt ? limit : this.fabric.advance(limit);
+    if (this.chainClockedNs !== undefined) this.chainClockedNs += cycles * this.cycleNs;
+    this.memory.duringDma();
+    this.onCycles?.(cycles);
+    return cycles * this.cycleNs;
+  }
+
+  private holdsPipeline(): boolean {
+    return this.fabric.readRegister(REGISTERS.id.offset) === PIPELINE_ID;
   }
 
   private configuredPipeline(): Fabric {
     const fabric = this.configuredFabric();
-    if (fabric.readRegister(REGISTERS.id.offset) === PIPELINE_ID) return fabric;
+    if (this.holdsPipeline()) return fabric;
     throw new Error("the firmware accessed a pipeline's registers, but the fabric holds none");
   }
 
   private sleep(): void {
-    const cycleNs = 1000 / this.platform.clockMHz;
+    this.catchUpChain();
     while (!this.gic.signalling) {
       const alarmNs = this.timer.nextInterruptNs;
       if (alarmNs === Infinity) throw new Error('the firmware sleeps with no alarm that could wake it');
       const wakeNs = Math.min(alarmNs, this.uart.nextInterruptNs, this.sd.nextInterruptNs);
-      if (!this.isFabricWatched) {
+      if (!this.isFabricWatched && this.chainClockedNs === undefined) {
         this.time.nowNs = Math.max(wakeNs, this.time.nowNs + ACCESS_NS);
         continue;
       }
-      const limit = Math.min(SLICE_CYCLES, Math.max(1, Math.ceil((wakeNs - this.time.nowNs) / cycleNs)));
-      // A fabric whose line is high does not advance. If the GIC ignores that line, time passes regardless.
-      const cycles = this.fabric.interrupt ? limit : this.fabric.advance(limit);
-      this.time.nowNs += cycles * cycleNs;
-      this.memory.duringDma();
-      this.onCycles?.(cycles);
+      const cycles = Math.max(1, Math.ceil((wakeNs - this.time.nowNs) / this.cycleNs));
+      this.time.nowNs += this.runFabric(Math.min(SLICE_CYCLES, cycles));
     }
   }
 }
