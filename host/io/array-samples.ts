@@ -60,8 +60,12 @@ function wrongShape(path: string, array: NpyArray, { shape, image }: InputShape)
 }
 
 /** The rows of an .npy file: pixels if they are uint8 and laid out as pictures, else the model's own input. */
-export function arraySamples(path: string, input: InputShape, options: SampleOptions): Sample[] {
-  const array = readNpy(path);
+export function arraySamples(
+  path: string,
+  input: InputShape,
+  options: SampleOptions,
+  array = readNpy(path),
+): Sample[] {
   if (array.values.length === 0)
     throw new ZynapseError(`${path} is an empty array. Give at least one sample.`);
   const pixels = asPixels(array, input, options);

@@ -1,9 +1,9 @@
 /** Cuts inputs that are longer than a model's into the pieces of a stream. */
 import { ZynapseError } from '../base/errors.js';
 import { axisShape } from '../graph/shape.js';
-import { sampleCount } from './array-samples.js';
+import { arraySamples, sampleCount } from './array-samples.js';
 import { imageSize } from './image.js';
-import { readNpy, type NumberArray } from './npy.js';
+import { readNpy, type NpyArray, type NumberArray } from './npy.js';
 import type { InputShape, Sample, SampleData, SampleOptions } from './sample.js';
 import { findSamples, isArrayFile } from './samples.js';
 
@@ -21,11 +21,18 @@ export async function findPieces(
   const pieces: Sample[][] = [];
   for (const path of paths) {
     if (isArrayFile(path)) {
-      pieces.push(piecesOf(path, arrayLength(path, input), input, options));
+      const array = readNpy(path);
+      pieces.push(
+        piecesOf(path, arrayLength(array, input), input, (whole) =>
+          arraySamples(path, whole, options, array),
+        ),
+      );
       continue;
     }
-    for (const { name } of findSamples([path], input, options))
-      pieces.push(piecesOf(name, await imageLength(name, input, options), input, options));
+    for (const { name } of findSamples([path], input, options)) {
+      const length = await imageLength(name, input, options);
+      pieces.push(piecesOf(name, length, input, (whole) => findSamples([name], whole, options)));
+    }
   }
   return pieces.flat();
 }
@@ -35,8 +42,7 @@ function withLength({ shape, image, axis }: SequenceInput, length: number): Inpu
 }
 
 /** The input's own length if the array fits that, or fits none. */
-function arrayLength(path: string, input: SequenceInput): number {
-  const array = readNpy(path);
+function arrayLength(array: NpyArray, input: SequenceInput): number {
   const fits = (length: number): boolean => {
     const { shape, image } = withLength(input, length);
     const layouts =
@@ -62,7 +68,12 @@ async function imageLength(
   );
 }
 
-function piecesOf(path: string, length: number, input: SequenceInput, options: SampleOptions): Sample[] {
+function piecesOf(
+  path: string,
+  length: number,
+  input: SequenceInput,
+  samplesOf: (whole: InputShape) => Sample[],
+): Sample[] {
   const own = input.shape[input.axis];
   const count = length / own;
   if (!Number.isInteger(count)) {
@@ -70,7 +81,7 @@ function piecesOf(path: string, length: number, input: SequenceInput, options: S
       `${path} has ${length} steps, which do not divide into runs of ${own}. Choose --steps so that they do.`,
     );
   }
-  const samples = findSamples([path], withLength(input, length), options);
+  const samples = samplesOf(withLength(input, length));
   if (count === 1) return samples;
 
   const { outer } = axisShape(input.shape, input.axis);

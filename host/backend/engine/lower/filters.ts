@@ -56,12 +56,16 @@ export class FilterPacker {
     const filter = filterShape(shape, form, passes);
     const centred = filter.kind === 'dense';
     const rows = new Int8Array(filterRows(filter) * WEIGHT_ROW_BYTES);
-    const weightSums = writeSteps(rows, node, shape, form, filter);
-    writeParameters(rows, filter, (output) => {
-      if (output >= shape.outputs) return UNCHANGED;
-      const rescale = { multiplier: node.multipliers[output], shift: node.shifts[output] };
-      return rescaling(rescale, node.bias[output] - (centred ? 0 : inputZeroPoint * weightSums[output]));
-    });
+    writeSteps(rows, node, shape, form, filter);
+    if (given?.kind !== 'stepsOnly')
+      writeParameters(rows, filter, (output) => {
+        if (output >= shape.outputs) return UNCHANGED;
+        const rescale = { multiplier: node.multipliers[output], shift: node.shifts[output] };
+        return rescaling(
+          rescale,
+          node.bias[output] - (centred ? 0 : inputZeroPoint * weightSum(node, output)),
+        );
+      });
 
     const packing = given ? undefined : packingOf(node, shape, filter);
     const stored = given ?? packing?.stored;
@@ -149,30 +153,30 @@ export class FilterPacker {
   }
 }
 
-/** Returns the sum of each output's weights. */
+function weightSum({ weights, weightZeroPoints }: Weighted, output: number): number {
+  const perOutput = weights.length / weightZeroPoints.length;
+  const filter = weights.subarray(output * perOutput, (output + 1) * perOutput);
+  return filter.reduce((sum, weight) => sum + weight, -perOutput * weightZeroPoints[output]);
+}
+
 function writeSteps(
   rows: Int8Array,
   { weights, weightZeroPoints }: Weighted,
   shape: KernelShape,
   form: WeightForm,
   filter: FilterShape,
-): Float64Array {
-  const weightSums = new Float64Array(shape.outputs);
+): void {
   visitWeights(shape, form, filter, (output, source, at, count, passBytes) => {
-    let sum = 0;
     for (let index = 0; index < count; index++) {
       let rest = weights[source + index] - weightZeroPoints[output];
       let place = at + index * WORD_BYTES;
-      sum += rest;
       for (; Math.abs(rest) > LARGEST_WEIGHT; place += passBytes) {
         rows[place] = Math.sign(rest) * LARGEST_WEIGHT;
         rest -= rows[place];
       }
       rows[place] = rest;
     }
-    weightSums[output] += sum;
   });
-  return weightSums;
 }
 
 /** A step with room to spare is filled up with zeros. Where the codebook has none, that can take another bit. */

@@ -7,8 +7,7 @@ import type { Enabled } from '../../../package/optimisations.js';
 import { madeWeightsOf, type EngineLayer, type Storage } from '../layer.js';
 import { isSolo, splitAtSolos, viewsOf, type Solo, type Task } from '../task.js';
 import { lifetimesOf, type Slot } from './group.js';
-import { ScheduleSearch, type Step } from './search.js';
-import { measureTiles } from './tiles.js';
+import { ScheduleSearch, type MeasuredStep, type Step } from './search.js';
 
 /** Storages in DDR start on a burst. */
 const DDR_ALIGNMENT_WORDS = 16;
@@ -65,14 +64,13 @@ function lastLayer({ group }: Step): number {
   return group.first + group.stages.length - 1;
 }
 
-function placeOnChip(steps: Step[], engine: Engine): Map<Slot, number[]> | undefined {
+function placeOnChip(steps: MeasuredStep[], engine: Engine): Map<Slot, number[]> | undefined {
   const residents = new Map<Storage, Allocation>();
   const blocks = new Map<Slot, Allocation[]>();
 
   for (const step of steps) {
-    const { group, tiling, overlap } = step;
+    const { group, overlap, sizes, tiles } = step;
     const [first, last] = [group.first, lastLayer(step)];
-    const { sizes, tiles } = measureTiles(group, tiling, engine);
 
     for (const slot of group.slots) {
       const words = sizes.get(slot) ?? 0;

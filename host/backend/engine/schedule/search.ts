@@ -25,6 +25,9 @@ export interface Step {
   overlap?: Overlap;
 }
 
+/** With the figures of all its tiles. */
+export type MeasuredStep = Step & ReturnType<typeof measureTiles>;
+
 export interface SearchSettings {
   platform: Platform;
   enabled: Enabled;
@@ -56,12 +59,14 @@ export class ScheduleSearch {
   }
 
   /** An estimate looks at a few tiles only. If another needs more memory, the search is repeated knowing so. */
-  run(settings: SearchSettings): Step[] | undefined {
+  run(settings: SearchSettings): MeasuredStep[] | undefined {
     for (;;) {
-      const steps = this.cheapestPath(settings);
+      const steps = this.cheapestPath(settings)?.map((step) => ({
+        ...step,
+        ...measureTiles(step.group, step.tiling, settings.platform.engine),
+      }));
       let underestimated = false;
-      for (const { group, tiling, estimate } of steps ?? []) {
-        const { sizes, tiles } = measureTiles(group, tiling, settings.platform.engine);
+      for (const { group, estimate, sizes, tiles } of steps ?? []) {
         const words = slotWords(group, sizes, tiles > 1);
         underestimated ||= words > estimate.words;
         estimate.words = Math.max(estimate.words, words);
