@@ -298,6 +298,7 @@ export interface Preprocessing {
   bgr: boolean;
 }
 
+/** @internal The compiler's own form of a network. It is in the public declarations only for `Package`'s sake. */
 export interface Graph {
   name: string;
   tensors: Tensor[];

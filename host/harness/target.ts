@@ -58,11 +58,11 @@ export interface TargetOptions {
   fabric?: FabricName;
   /** Each run of an LSTM goes on from the state that the one before left. */
   keepState?: boolean;
-  /** On `rtl`, stalls the bus at random. */
+  /** @internal For the project's own tests: on `rtl`, stalls the bus at random. */
   stallSeed?: number;
   /** On `rtl`, the path of an FST waveform. It is complete once the target is closed. */
   waveform?: string;
-  /** The package whose dedicated pipeline a simulated fabric holds. `openTarget` sets it. */
+  /** @internal The package whose dedicated pipeline a simulated fabric holds. `openTarget` overwrites it. */
   pipeline?: Package;
   progress?: Progress;
   notice?: (text: string) => void;

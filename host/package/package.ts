@@ -55,7 +55,7 @@ export interface Package extends GraphOutline, Scheduling {
   formatVersion: number;
   programVersion: number;
   descriptorVersion: number;
-  /** Whether this release runs it as it is. If not, compile its `packageGraph` again. */
+  /** Whether this release runs it as it is. If not, `compileModel` retargets it. */
   current: boolean;
   platform: Platform;
   fc: FcPlacement;

@@ -30,6 +30,7 @@ export interface PipelineSummary {
   /** Stands for the layers, their weights and their lanes. The firmware compares it with the bitstream's. */
   fingerprint: number;
   order: PixelOrder;
+  /** @internal How the generator divided the work. The kinds and names of stages may change. */
   stages: StageSummary[];
   /** The DSP slices that multiply by weights. The others requantise. */
   multipliers: number;

@@ -24,8 +24,9 @@ export interface Profile extends Benchmark {
   layers: LayerProfile[];
   /** `ddrBytes` for the fabric's operations. Absent if it has none. */
   mbPerGop?: number;
-  /** Predicted on every target. */
+  /** @internal The scheduler's timeline, predicted on every target. `saveProfile` writes it as a trace. */
   activities: Activity[];
+  /** @internal Where the scheduler placed each block, for the report. */
   memory: MemoryMap;
   /** For a float model with `calibrate`. */
   noise?: NoiseReport;
