@@ -28,7 +28,7 @@ const PUBLISHED_GMAC: Record<string, string> = {
 };
 
 describe('benchmark networks', () => {
-  it.each(BENCH_NETWORKS)('%s is a valid graph with the published MAC count', (name) => {
+  it.each(BENCH_NETWORKS)('%s is a valid graph with the published MAC count', { tags: 'slow' }, (name) => {
     const graph = benchNetwork(name);
     checkGraph(graph);
     const macs = graph.nodes.reduce((sum, node) => sum + macCount(graph, node), 0);
@@ -37,7 +37,7 @@ describe('benchmark networks', () => {
     expect(graph.nodes.some((node) => 'weights' in node && node.weights.includes(-128))).toBe(false);
   });
 
-  it.each(['squeezenet', 'mobilenet-v2'])('no layer of %s dies or saturates', (name) => {
+  it.each(['squeezenet', 'mobilenet-v2'])('no layer of %s dies or saturates', { tags: 'slow' }, (name) => {
     const graph = benchNetwork(name);
     const values = traceReference(graph, benchInputs(graph));
     for (const node of graph.nodes) {
@@ -50,7 +50,7 @@ describe('benchmark networks', () => {
     }
   });
 
-  it("lstm256's hidden states neither die nor saturate", () => {
+  it("lstm256's hidden states neither die nor saturate", { tags: 'slow' }, () => {
     const graph = withSteps(benchNetwork('lstm256'), 20);
     const [hidden] = runReference(graph, benchInputs(graph));
     expect(hidden.filter((value) => Math.abs(value) >= 127).length / hidden.length).toBeLessThan(0.01);

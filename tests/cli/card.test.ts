@@ -9,7 +9,7 @@ import { emptyBootImage } from '../bitstream/vendor-files.js';
 import { compiled } from '../compiler/graphs.js';
 import { tool } from '../console/cards.js';
 import { graph, pkg } from '../console/desk.js';
-import { examplePath, zynapse, zynapseJson } from '../support/cli.js';
+import { examplePath, zynapseJson, zynapseProcess } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const scratch = scratchFolder();
@@ -53,11 +53,9 @@ test('an image passes fsck.vfat, opens with mtools, and verifies at the console'
   expect(extracted(image, 'BOOT.BIN')).toEqual(boot);
 
   const script = `verify fashion\r\nrun fashion ${models[0].samples[0]}\n`;
-  const { status, stdout } = await zynapse(
-    ['console', '--card', image, '--engine', 'e256'],
-    process.env,
-    script,
-  );
+  const { status, stdout } = await zynapseProcess(['console', '--card', image, '--engine', 'e256'], {
+    input: script,
+  });
   expect(status).toBe(0);
   expect(stdout).toMatch(/zynapse> load fashion\n[^]*exact +4\n[^]*label +bag\n/);
 });
@@ -72,11 +70,9 @@ test('a folder serves as a card too, and a failed command fails the script', asy
   expect(readFileSync(join(folder, 'my_net.zyn'))).toEqual(Buffer.from(pkg.bytes));
 
   const args = ['console', '--card', folder, '--engine', 'e256', '--json'];
-  const { status, stdout, stderr } = await zynapse(
-    args,
-    process.env,
-    'verify my_net\nverify other\nload none\n',
-  );
+  const { status, stdout, stderr } = await zynapseProcess(args, {
+    input: 'verify my_net\nverify other\nload none\n',
+  });
   const replies = stdout
     .trimEnd()
     .split('\n')

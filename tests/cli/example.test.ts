@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { ENGINES } from '../../hw-design/interface/engines.js';
-import { examplePath, zynapse, zynapseJson } from '../support/cli.js';
+import { examplePath, zynapse, zynapseJson, zynapseProcess } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
 import { readNpy } from '../support/shared.js';
 
@@ -127,7 +127,7 @@ describe('bench', () => {
     expect(report.cpuMs).toBeGreaterThan(0);
   });
 
-  it('prints counters and assumptions for a named network', async () => {
+  it('prints counters and assumptions for a named network', { tags: 'slow' }, async () => {
     const { status, stdout } = await zynapse(['bench', 'squeezenet', '--board', 'zc706']);
     expect(status).toBe(0);
     expect(stdout).toMatch(/^fire2_squeeze +[\d,]+ +\d+\.\d%/m);
@@ -137,7 +137,8 @@ describe('bench', () => {
 
 describe('doctor', () => {
   it('says how to install a missing tool', async () => {
-    const { status, stdout } = await zynapse(['doctor'], { ...process.env, PATH: scratch.path('nothing') });
+    const env = { ...process.env, PATH: scratch.path('nothing') };
+    const { status, stdout } = await zynapseProcess(['doctor'], { env });
     expect(status).toBe(0);
     expect(stdout).toMatch(/verilator.*missing: sudo apt-get install verilator/);
   });

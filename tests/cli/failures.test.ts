@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { inspectModel, savePackage } from '../../host/index.js';
 import { encodeNpy } from '../../host/io/npy.js';
-import { examplePath, zynapse } from '../support/cli.js';
+import { examplePath, zynapse, zynapseProcess } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const scratch = scratchFolder();
@@ -59,4 +59,11 @@ describe('a bad file exits with 1 and writes nothing', () => {
     ['values that are not numbers', [PACKAGE, NOT_NUMBERS], /nan.npy.*NaN/],
     ['too few labels', [PACKAGE, IMAGE, '--labels', FEW_LABELS], /few.txt has 2 labels.*10 classes/],
   ])('%s', (_, args, message) => expectFailure(['run', ...args, '--output', OUTPUT], 1, message));
+});
+
+it.each([
+  [2, ['inspect']],
+  [1, ['inspect', 'none.onnx']],
+])('the process itself ends with status %i', async (status, args) => {
+  expect(await zynapseProcess(args)).toMatchObject({ status, stdout: '' });
 });

@@ -1,6 +1,5 @@
 import { expect, it, vi } from 'vitest';
-import { runProgram } from '../../host/cli/program.js';
-import { examplePath } from '../support/cli.js';
+import { examplePath, zynapse } from '../support/cli.js';
 
 vi.mock(import('../../host/graph/reference/interpreter.js'), async (importOriginal) => {
   const original = await importOriginal();
@@ -13,13 +12,8 @@ vi.mock(import('../../host/graph/reference/interpreter.js'), async (importOrigin
 });
 
 it('bench exits with 1 when one bit differs from the reference', async () => {
-  const stdout = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
-  const stderr = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
-  const status = await runProgram(['bench', examplePath('fashion.onnx'), '--json']);
-  const [printed, complaints] = [stdout, stderr].map((stream) => stream.mock.calls.join(''));
-  vi.restoreAllMocks();
-
+  const { status, stdout, stderr } = await zynapse(['bench', examplePath('fashion.onnx'), '--json']);
   expect(status).toBe(1);
-  expect(JSON.parse(printed)).toMatchObject({ exact: false, mismatch: { element: 3 } });
-  expect(complaints).toMatch(/not exact on model: element 3 of "probabilities"/);
+  expect(JSON.parse(stdout)).toMatchObject({ exact: false, mismatch: { element: 3 } });
+  expect(stderr).toMatch(/not exact on model: element 3 of "probabilities"/);
 });

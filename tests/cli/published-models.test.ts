@@ -1,3 +1,4 @@
+/** The commands on other people's files. tests/end-to-end and tests/quantise go through all the models. */
 import { expect } from 'vitest';
 import type { Evaluation } from '../../host/index.js';
 import { zynapseJson } from '../support/cli.js';
@@ -5,67 +6,25 @@ import { scratchFolder } from '../support/scratch.js';
 import { readNpy, sharedExpected, sharedPath, sharedTest } from '../support/shared.js';
 
 const scratch = scratchFolder();
-const RTL_SAMPLES = 20;
-/** The first run on `rtl` builds the simulator. */
-const TIMEOUT_MS = 900_000;
-
-const INT8_MODELS = {
-  resnet8_cifar10_int8: 'cifar10_test_images',
-  dscnn_kws_int8: 'kws_test_features',
-  mnist_resnet_int8: 'mnist_test_images',
-  mobilenet_vww_int8: 'photos_96',
-};
-
-const FLOAT_MODELS = [
-  { model: 'resnet8_cifar10_tf2onnx', data: 'cifar10', mean: '0', std: '1', floatTop1: 0.866 },
-  { model: 'cifar10_cnn_pytorch', data: 'cifar10', mean: '127.5', std: '127.5', floatTop1: 0.67 },
-  { model: 'mnist_cntk', data: 'mnist', mean: '0', std: '255', floatTop1: 0.984 },
-];
 
 function dataPath(name: string): string {
   return sharedPath('data', `${name}.npy`);
 }
 
-async function expectLogits(model: string, data: string, on: string, fc: string): Promise<void> {
-  const output = scratch.path(`${model}-${on}-${fc}`);
-  const expected = sharedExpected<Int8Array>(`${model}.logits`).rows.slice(
-    0,
-    on === 'rtl' ? RTL_SAMPLES : undefined,
-  );
+sharedTest("run gives TFLite's logits for every sample of the keyword spotter", async () => {
   await zynapseJson([
-    ...[
-      'run',
-      sharedPath('models', `${model}.tflite`),
-      dataPath(data),
-      '--logits',
-      '--raw',
-      '--output',
-      output,
-    ],
-    ...['--on', on, '--fc', fc, '--limit', String(expected.length)],
+    ...['run', sharedPath('models', 'dscnn_kws_int8.tflite'), dataPath('kws_test_features')],
+    ...['--logits', '--raw', '--output', scratch.path('logits')],
   ]);
-  expect(readNpy(`${output}/out0.npy`).rows).toEqual(expected);
-}
+  expect(readNpy(scratch.path('logits/out0.npy')).rows).toEqual(sharedExpected('dscnn_kws_int8.logits').rows);
+});
 
-for (const [model, data] of Object.entries(INT8_MODELS)) {
-  for (const on of ['model', 'rtl']) {
-    for (const fc of ['ps', 'pl']) {
-      const name = `run gives TFLite's logits for ${model} on ${on} with --fc ${fc}`;
-      sharedTest(name, () => expectLogits(model, data, on, fc), TIMEOUT_MS);
-    }
-  }
-}
-
-for (const { model, data, mean, std, floatTop1 } of FLOAT_MODELS) {
-  const evaluate = async (): Promise<void> => {
-    const { samples, top1, float } = await zynapseJson<Evaluation>([
-      ...['eval', sharedPath('models', `${model}.onnx`), dataPath(`${data}_test_images`)],
-      ...['--truth', dataPath(`${data}_test_labels`), '--calibrate', dataPath(`${data}_calib_images`)],
-      ...['--mean', mean, '--std', std],
-    ]);
-    expect(samples).toBe(1000);
-    expect(float?.top1).toBe(floatTop1);
-    expect(Math.round(1000 * Math.abs(top1 - floatTop1))).toBeLessThanOrEqual(10);
-  };
-  sharedTest(`eval finds ${model} within 1 point of its float top-1`, evaluate, TIMEOUT_MS);
-}
+sharedTest('eval finds mnist_cntk within 1 point of its float top-1', async () => {
+  const { samples, correct, float } = await zynapseJson<Evaluation>([
+    ...['eval', sharedPath('models', 'mnist_cntk.onnx'), dataPath('mnist_test_images')],
+    ...['--truth', dataPath('mnist_test_labels'), '--calibrate', dataPath('mnist_calib_images')],
+    ...['--mean', '0', '--std', '255'],
+  ]);
+  expect([samples, float?.top1]).toEqual([1000, 0.984]);
+  expect(Math.abs(correct - float!.correct)).toBeLessThanOrEqual(10);
+});

@@ -11,9 +11,16 @@ import type { Platform } from '../../hw-design/interface/platform.js';
 
 const FULL_CLAMP = { min: -128, max: 127 };
 
+/** Buffers so small that little graphs need every kind of tiling. */
+const CRAMPED_ENGINES = [
+  { name: 'cramped4', pixels: 4, outputPixels: 2, activationKiB: 8, weightKiB: 8, readPorts: 3 },
+  { name: 'cramped3', pixels: 3, outputPixels: 1, activationKiB: 5, weightKiB: 5, readPorts: 1 },
+];
+
 export function platformOf(engineName = 'e256', boardName = 'zcu102'): Platform {
   const board = BOARDS.find(({ name }) => name === boardName)!;
-  return { board, engine: ENGINES.find(({ name }) => name === engineName)!, clockMHz: board.clockMHz };
+  const engine = [...ENGINES, ...CRAMPED_ENGINES].find(({ name }) => name === engineName)!;
+  return { board, engine, clockMHz: board.clockMHz };
 }
 
 export function compiled(graph: Graph, fc: FcPlacement = 'ps', platform = platformOf()): Package {

@@ -16,9 +16,8 @@ import { encodeNpy } from '../../host/io/npy.js';
 import { packageGraph } from '../../host/package/index.js';
 import { compiled, GraphBuilder } from '../compiler/graphs.js';
 import { singleFc } from '../fabric/random-graph.js';
-import { examplePath } from '../support/cli.js';
+import { examplePath, zynapse } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
-import { zynapseHere } from '../tools/in-process.js';
 import { sparseInputs } from './graphs.js';
 
 const scratch = scratchFolder();
@@ -33,7 +32,7 @@ function encodingsOf({ report }: Package): string[] {
 }
 
 async function compressionBy(...flags: string[]): Promise<CompressionReport> {
-  const { status, stdout, stderr } = await zynapseHere('compile', SMALL, '-o', OUTPUT, '--json', ...flags);
+  const { status, stdout, stderr } = await zynapse(['compile', SMALL, '-o', OUTPUT, '--json', ...flags]);
   expect(status, stderr).toBe(0);
   return (JSON.parse(stdout) as { compression: CompressionReport }).compression;
 }
@@ -63,7 +62,7 @@ beforeAll(async () => {
 
 describe('--weights', () => {
   test('spares small first and last layers, and says so', async () => {
-    const { stdout, stderr } = await zynapseHere('inspect', SMALL, '--weights', 'ternary');
+    const { stdout, stderr } = await zynapse(['inspect', SMALL, '--weights', 'ternary']);
     expect(stderr).toContain('leaves out the first and last layers, "conv0", "fc3"');
     expect(stdout).toMatch(/fc2 .* 4\.1 kB ternary/);
     expect(stdout).toMatch(/fabric cycles, predicted +[\d,]+ +[\d,]+ +-\d/);
@@ -84,12 +83,16 @@ describe('--weights', () => {
     expect(packageGraph(retargeted.model).nodes).toMatchObject(packageGraph(unpacked).nodes);
   });
 
-  test('of 4 bits costs the example at most 2 points on images that it has not seen', async () => {
-    const options = { weights: 4 as const, calibrate: [examplePath('calibration')], limit: 100 };
-    const { top1, uncompressed } = await evaluateModel(FASHION, examplePath('images'), options);
-    expect(uncompressed!.agreement).toBeGreaterThan(0.95);
-    expect(top1).toBeGreaterThan(uncompressed!.top1 - 0.021);
-  });
+  test(
+    'of 4 bits costs the example at most 2 points on images that it has not seen',
+    { tags: 'slow' },
+    async () => {
+      const options = { weights: 4 as const, calibrate: [examplePath('calibration')], limit: 100 };
+      const { top1, uncompressed } = await evaluateModel(FASHION, examplePath('images'), options);
+      expect(uncompressed!.agreement).toBeGreaterThan(0.95);
+      expect(top1).toBeGreaterThan(uncompressed!.top1 - 0.021);
+    },
+  );
 });
 
 test('--block-float leaves shifts for the rescales of layers and adds, and keeps the accuracy', async () => {
@@ -188,7 +191,7 @@ test.each([
     'the other options alone',
   ],
 ])('%j is refused with a way out', async (flags, status, message) => {
-  const outcome = await zynapseHere('compile', SMALL, '-o', scratch.path('refused.zyn'), ...flags);
+  const outcome = await zynapse(['compile', SMALL, '-o', scratch.path('refused.zyn'), ...flags]);
   expect(outcome.stderr).toContain(message);
   expect(outcome.status).toBe(status);
   expect(existsSync(scratch.path('refused.zyn'))).toBe(false);

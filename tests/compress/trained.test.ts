@@ -119,27 +119,31 @@ test('an FC layer on the CPU is not packed unasked, since that is slower', async
   expect((await compileModel(path, { calibrate, weights: 'exact' })).report.weightBytes).toBe(2304 / 4);
 });
 
-test('the ternary example is packed by default with no loss, and is within 3 points of the int8 one', async () => {
-  const options = {
-    calibrate: [examplePath('calibration')],
-    labels: examplePath('labels.txt'),
-    mean: [0],
-    std: [255],
-    float: false,
-  };
-  const { model, top1 } = await evaluateModel(
-    examplePath('fashion-ternary.onnx'),
-    examplePath('images'),
-    options,
-  );
-  const encodings = model.report.layers.flatMap(({ encoding }) => encoding ?? []);
-  expect(encodings).toEqual(['int8', ...Array(6).fill('ternary'), 'int8']);
-  const { before, after } = model.compression!;
-  expect(after.predictedCycles).toBeLessThanOrEqual(before!.predictedCycles);
-  expect(after.constantBytes).toBeLessThan(0.4 * before!.constantBytes);
+test(
+  'the ternary example is packed by default with no loss, and is within 3 points of the int8 one',
+  { tags: 'slow' },
+  async () => {
+    const options = {
+      calibrate: [examplePath('calibration')],
+      labels: examplePath('labels.txt'),
+      mean: [0],
+      std: [255],
+      float: false,
+    };
+    const { model, top1 } = await evaluateModel(
+      examplePath('fashion-ternary.onnx'),
+      examplePath('images'),
+      options,
+    );
+    const encodings = model.report.layers.flatMap(({ encoding }) => encoding ?? []);
+    expect(encodings).toEqual(['int8', ...Array(6).fill('ternary'), 'int8']);
+    const { before, after } = model.compression!;
+    expect(after.predictedCycles).toBeLessThanOrEqual(before!.predictedCycles);
+    expect(after.constantBytes).toBeLessThan(0.4 * before!.constantBytes);
 
-  const dense = await compileModel(examplePath('fashion-ternary.onnx'), { ...options, weights: 8 });
-  expect(packageGraph(model).nodes).toMatchObject(packageGraph(dense).nodes);
-  // tests/cli/example.test.ts measures the int8 example's 91.0%.
-  expect(top1).toBeGreaterThanOrEqual(0.91 - 0.03);
-});
+    const dense = await compileModel(examplePath('fashion-ternary.onnx'), { ...options, weights: 8 });
+    expect(packageGraph(model).nodes).toMatchObject(packageGraph(dense).nodes);
+    // tests/cli/example.test.ts measures the int8 example's 91.0%.
+    expect(top1).toBeGreaterThanOrEqual(0.91 - 0.03);
+  },
+);

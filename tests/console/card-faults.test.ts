@@ -1,3 +1,4 @@
+/** @module-tag tools */
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../host/base/random.js';
 import { cardFrom } from '../../host/harness/board/card-medium.js';

@@ -1,3 +1,4 @@
+/** @module-tag tools */
 import { expect, test } from 'vitest';
 import { runReference } from '../../host/graph/reference/interpreter.js';
 import { bytesOfValues } from '../../host/harness/ports.js';

@@ -1,3 +1,4 @@
+/** @module-tag tools */
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { mediumOf } from '../../host/harness/board/sd-card.js';

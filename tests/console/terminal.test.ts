@@ -1,3 +1,4 @@
+/** @module-tag tools */
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../host/base/random.js';
 import { compiled, GraphBuilder } from '../compiler/graphs.js';

@@ -7,10 +7,13 @@ import { packageGraph, type Package } from '../../host/package/index.js';
 import { compiled, platformOf } from '../compiler/graphs.js';
 import { sharedData, sharedExpected, sharedModel, sharedTest } from '../support/shared.js';
 
-const SAMPLES = { model: 100, rtl: 20 };
-
-/** The first test on `rtl` may have to build it. */
-const TIMEOUT_MS = 15 * 60 * 1000;
+/** Each target meets a small and a large engine, and both places for FC layers. */
+const SETUPS = [
+  { on: 'model', engine: 'e256', fc: 'ps', samples: 100 },
+  { on: 'model', engine: 'e4096', fc: 'pl', samples: 100 },
+  { on: 'rtl', engine: 'e256', fc: 'pl', samples: 20 },
+  { on: 'rtl', engine: 'e4096', fc: 'ps', samples: 5 },
+] as const;
 
 describe.each([
   ['resnet8_cifar10_int8', 'cifar10_test_images'],
@@ -34,14 +37,10 @@ describe.each([
     expect(logits).toEqual(sharedExpected<Int8Array>(`${model}.logits`).rows.slice(0, samples));
   }
 
-  for (const on of ['model', 'rtl'] as const) {
-    for (const fc of ['ps', 'pl'] as const) {
-      sharedTest(
-        `gives TFLite's logits in every byte on ${on}, with --fc ${fc}`,
-        async () => expectLogits(compiled(await logitsGraph(), fc, platformOf('e256')), on, SAMPLES[on]),
-        TIMEOUT_MS,
-      );
-    }
+  for (const { on, engine, fc, samples } of SETUPS) {
+    sharedTest(`gives TFLite's logits in every byte on ${on}, with ${engine} and --fc ${fc}`, async () =>
+      expectLogits(compiled(await logitsGraph(), fc, platformOf(engine)), on, samples),
+    );
   }
 
   sharedTest('keeps its graph and its logits when retargeted to another engine and board', async () => {

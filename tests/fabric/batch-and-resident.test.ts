@@ -9,8 +9,8 @@ import { Firmware } from '../../host/harness/firmware.js';
 import { openTarget } from '../../host/harness/target.js';
 import { benchmark, runModel } from '../../host/index.js';
 import { readPackage } from '../../host/package/index.js';
+import { platformOf } from '../compiler/graphs.js';
 import { sharedExpected, sharedPath, sharedTest } from '../support/shared.js';
-import { platformOf } from './platforms.js';
 import { randomGraph } from './random-graph.js';
 import { firstDifference } from './run.js';
 

@@ -7,7 +7,6 @@ import { sharedPath, sharedTest } from '../support/shared.js';
 
 /** A package that grows by a few bytes moves its weights relative to the bursts. */
 const SLACK = 1.005;
-const LONG_TIMEOUT_MS = 900_000;
 
 async function expectCycles(network, options, most) {
   const { exact, cycles, ddrBytes, counters, model } = await benchmark(network, {
@@ -29,22 +28,26 @@ for (const [name, cycles] of [
   ['autoencoder_toycar_int8', 9_828],
 ]) {
   const check = () => expectCycles(sharedPath('models', `${name}.tflite`), { engine: 'e256' }, cycles);
-  sharedTest(`${name} takes no more than ${cycles} cycles on e256`, check, LONG_TIMEOUT_MS);
+  sharedTest(`${name} takes no more than ${cycles} cycles on e256`, check);
 }
 
 it.each([
   ['squeezenet', 258_141],
   ['mobilenet-v2', 351_721],
-])('%s takes no more than %i cycles on e2048', (network, cycles) =>
+])('%s takes no more than %i cycles on e2048', { tags: 'slow' }, (network, cycles) =>
   expectCycles(network, { engine: 'e2048', clock: 281 }, cycles),
 );
 
-it('each optimisation can be switched off, which changes the schedule and not the output', async () => {
-  const options = { engine: 'e512', fc: 'pl' };
-  const all = await benchmark('mobilenet-v2', options);
-  for (const name of Object.keys(OPTIMISATIONS)) {
-    const without = await benchmark('mobilenet-v2', { ...options, without: [name] });
-    expect(without.exact, name).toBe(true);
-    expect([without.cycles, without.ddrBytes], name).not.toEqual([all.cycles, all.ddrBytes]);
-  }
-});
+it(
+  'each optimisation can be switched off, which changes the schedule and not the output',
+  { tags: 'slow' },
+  async () => {
+    const options = { engine: 'e512', fc: 'pl' };
+    const all = await benchmark('mobilenet-v2', options);
+    for (const name of Object.keys(OPTIMISATIONS)) {
+      const without = await benchmark('mobilenet-v2', { ...options, without: [name] });
+      expect(without.exact, name).toBe(true);
+      expect([without.cycles, without.ddrBytes], name).not.toEqual([all.cycles, all.ddrBytes]);
+    }
+  },
+);

@@ -5,7 +5,7 @@ import { createModelFabric } from '../../host/harness/fabric/model/index.js';
 import { createRtlFabric } from '../../host/harness/fabric/rtl/index.js';
 import { encodeChain } from '../../host/package/fabric/chain.js';
 import { ERROR_CAUSES, REGISTERS } from '../../hw-design/interface/registers.js';
-import { platformOf } from './platforms.js';
+import { platformOf } from '../compiler/graphs.js';
 
 const MEMORY = { base: 0x10_0000, bytes: 0x50_0000 };
 const SOURCE = MEMORY.base;
@@ -115,13 +115,17 @@ describe.each([
     }
   });
 
-  it('follows links, and keeps order past the point where the counts of its waits wrap', () => {
-    const filler = Array.from({ length: 66_000 }, () => transfer('loadActivations', SOURCE + 0x1000));
-    const last = transfer('loadActivations', SOURCE, { runWords: 200 });
-    const store = transfer('store', TARGET, { runWords: 200 }, [0, filler.length + 1, 0, 0]);
-    expect(run([...filler, last, store], { longestBlock: 5000 })).toBe(DONE);
-    expect(target().subarray(0, 3200).equals(source.subarray(0, 3200))).toBe(true);
-  });
+  it(
+    'follows links, and keeps order past the point where the counts of its waits wrap',
+    { tags: 'slow' },
+    () => {
+      const filler = Array.from({ length: 66_000 }, () => transfer('loadActivations', SOURCE + 0x1000));
+      const last = transfer('loadActivations', SOURCE, { runWords: 200 });
+      const store = transfer('store', TARGET, { runWords: 200 }, [0, filler.length + 1, 0, 0]);
+      expect(run([...filler, last, store], { longestBlock: 5000 })).toBe(DONE);
+      expect(target().subarray(0, 3200).equals(source.subarray(0, 3200))).toBe(true);
+    },
+  );
 
   it.each([
     ['descriptorRead', 0, [], { address: UNMAPPED }],

@@ -4,7 +4,7 @@ import { Random } from '../../host/base/random.js';
 import { runReference } from '../../host/graph/reference/interpreter.js';
 import { openTarget } from '../../host/harness/target.js';
 import { packageGraph } from '../../host/package/index.js';
-import { platformOf } from './platforms.js';
+import { platformOf } from '../compiler/graphs.js';
 import { RandomLstm, randomLstmGraph } from './random-lstm.js';
 import { expectExact, firstDifference, runOnFabric, seeds } from './run.js';
 
@@ -39,7 +39,7 @@ describe('seeded LSTMs', () => {
     },
   );
 
-  it('run in one chain, and come back whole from their packages', async () => {
+  it('run in one chain, and come back whole from their packages', { tags: 'slow' }, async () => {
     const schedules = [];
     for (const seed of seeds(14, 40)) {
       const sample = randomLstmGraph(seed);

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { Random } from '../../host/base/random.js';
 import { runReference } from '../../host/graph/reference/interpreter.js';
 import { packageGraph } from '../../host/package/index.js';
-import { platformOf } from './platforms.js';
+import { platformOf } from '../compiler/graphs.js';
 import { randomGraph, singleFc } from './random-graph.js';
 import { expectExact, firstDifference, runOnFabric, seeds } from './run.js';
 

@@ -9,7 +9,7 @@ import { length, range } from '../../host/base/range.js';
 import { addValues } from '../../host/graph/reference/add.js';
 import { addRescales } from '../../host/graph/rescale.js';
 import { TABLE_FRACTION_BITS } from '../../hw-design/interface/engines.js';
-import { platformOf } from './platforms.js';
+import { platformOf } from '../compiler/graphs.js';
 
 describe('bus words', () => {
   /** The bytes that cross the bus for each 5 x 5 tile of an image of 15 x 10. */

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { Random } from '../../host/base/random.js';
 import { packageGraph } from '../../host/package/index.js';
-import { platformOf } from './platforms.js';
+import { platformOf } from '../compiler/graphs.js';
 import { singleFc } from './random-graph.js';
 import { expectExact, seeds } from './run.js';
 

@@ -1,4 +1,7 @@
-/** Drops each of the firmware's cache operations in turn. Something must then go wrong. */
+/**
+ * Drops each of the firmware's cache operations in turn. Something must then go wrong.
+ * @module-tag slow
+ */
 import { readdirSync, readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';

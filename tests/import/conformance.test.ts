@@ -1,8 +1,12 @@
-import { existsSync } from 'node:fs';
+/**
+ * Needs Debian's libonnx-testdata.
+ * @module-tag tools
+ */
 import { expect, test } from 'vitest';
-import { runSuite, SUITES, TEST_DATA } from './conformance.js';
+import { runSuite } from './conformance.js';
 
-const NEEDS_DATA = "needs Debian's libonnx-testdata";
+/** Of libonnx-testdata 1.12, as docs/models.md states them. Raise a count when a new rule earns it. */
+const PASSES = { node: 439, 'pytorch-converted': 73, 'pytorch-operator': 29 };
 
 /** The only reasons for which a case whose operators all have rules may be refused. */
 const STATED_LIMITS = [
@@ -16,10 +20,7 @@ const STATED_LIMITS = [
   /shape \[20, 0, 5\]|into \[3, 4, 0\]|parts of \[0, 0, 0\]/,
 ];
 
-test.for(SUITES)("ONNX's own %s cases pass or are refused, and none is wrong", (suite, context) => {
-  if (!existsSync(TEST_DATA) && process.env.CI === 'true') throw new Error(`This test ${NEEDS_DATA}.`);
-  context.skip(!existsSync(TEST_DATA), NEEDS_DATA);
-
+test.each(Object.entries(PASSES))("of ONNX's own %s cases %i pass, and none is wrong", (suite, passes) => {
   const outcomes = runSuite(suite);
   const [passed, refused, wrong] = ['passed', 'refused', 'wrong'].map((kind) =>
     outcomes.filter(({ result }) => result === kind),
@@ -30,11 +31,10 @@ test.for(SUITES)("ONNX's own %s cases pass or are refused, and none is wrong", (
   );
   expect(wrong).toEqual([]);
   expect(forLimits.filter(({ detail }) => !STATED_LIMITS.some((limit) => limit.test(detail)))).toEqual([]);
-  expect(passed.length).toBeGreaterThan(forLimits.length);
+  expect(passed.length).toBe(passes);
 });
 
-test("ONNX's own LSTM cases pass, and the one with peepholes is refused by name", (context) => {
-  context.skip(!existsSync(TEST_DATA), NEEDS_DATA);
+test("ONNX's own LSTM cases pass, and the one with peepholes is refused by name", () => {
   const outcomes = runSuite('node', /lstm/);
   expect(Object.fromEntries(outcomes.map(({ name, result }) => [name, result]))).toEqual({
     test_lstm_batchwise: 'passed',

@@ -17,8 +17,7 @@ import type { Network } from '../../host/frontend/network/network.js';
 import { simplify } from '../../host/frontend/simplify/simplify.js';
 import { runAsFile } from './float-run.js';
 
-export const TEST_DATA = '/usr/share/libonnx-testdata/data';
-export const SUITES = ['node', 'pytorch-converted', 'pytorch-operator'];
+const TEST_DATA = '/usr/share/libonnx-testdata/data';
 
 /** ONNX's runner allows 1e-3 and 1e-7. Sums in another order need a little more near zero. */
 const TOLERANCE = { relative: 1e-3, absolute: 1e-6 };

@@ -9,6 +9,7 @@ function check({ compiled, refused, faults }: MutationReport): void {
 
 test.each(Object.entries(MUTATION_SUBJECTS))(
   'a damaged %s file gives a package or a clear error',
+  { tags: 'slow' },
   async (kind, subjects) => check(await mutateModels(subjects, kind === 'lstm' ? 150 : 600)),
 );
 

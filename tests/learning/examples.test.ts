@@ -10,7 +10,7 @@ import {
   savePackage,
 } from '../../host/index.js';
 import { readLabels } from '../../host/io/labels.js';
-import { examplePath, zynapse, zynapseJson } from '../support/cli.js';
+import { examplePath, zynapse, zynapseJson, zynapseProcess } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const scratch = scratchFolder();
@@ -28,24 +28,28 @@ beforeAll(async () => {
   savePackage(model, backbone);
 });
 
-test('a backbone of eight classes learns all ten from 50 samples each, on the host and at the console alike', async () => {
-  const learned = scratch.path('ten.zyn');
-  const { labels, samples } = await zynapseJson(['learn', backbone, SAMPLES, '-o', learned]);
-  expect([labels, samples]).toEqual([
-    expect.objectContaining({ 8: 'ankle-boot', 9: 'bag', length: 10 }),
-    500,
-  ]);
-  const { top1, correct } = await evaluateModel(learned, examplePath('images'));
-  expect(top1).toBeGreaterThanOrEqual(0.8);
+test(
+  'a backbone of eight classes learns all ten from 50 samples each, on the host and at the console alike',
+  { tags: 'slow' },
+  async () => {
+    const learned = scratch.path('ten.zyn');
+    const { labels, samples } = await zynapseJson(['learn', backbone, SAMPLES, '-o', learned]);
+    expect([labels, samples]).toEqual([
+      expect.objectContaining({ 8: 'ankle-boot', 9: 'bag', length: 10 }),
+      500,
+    ]);
+    const { top1, correct } = await evaluateModel(learned, examplePath('images'));
+    expect(top1).toBeGreaterThanOrEqual(0.8);
 
-  const card = scratch.path('card');
-  saveCard(await prepareCard([backbone], { labelled: [SAMPLES, examplePath('images')] }), card);
-  const script = 'learn backbone backbone/samples\neval learned backbone/images\n';
-  const { stdout } = await zynapse(['console', '--card', card, '--json'], process.env, script);
-  const evaluation = JSON.parse(stdout.split('\n')[1]);
-  expect(evaluation).toMatchObject({ samples: 200, correct });
-  for (const newClass of evaluation.classes.slice(8)) expect(newClass.correct).toBeGreaterThanOrEqual(16);
-});
+    const card = scratch.path('card');
+    saveCard(await prepareCard([backbone], { labelled: [SAMPLES, examplePath('images')] }), card);
+    const script = 'learn backbone backbone/samples\neval learned backbone/images\n';
+    const { stdout } = await zynapseProcess(['console', '--card', card, '--json'], { input: script });
+    const evaluation = JSON.parse(stdout.split('\n')[1]);
+    expect(evaluation).toMatchObject({ samples: 200, correct });
+    for (const newClass of evaluation.classes.slice(8)) expect(newClass.correct).toBeGreaterThanOrEqual(16);
+  },
+);
 
 test.each([{}, { squared: true, rate: 3, epochs: 50 }])(
   'the 128-32-26 perceptron learns letters from random weights, and reads another font: %o',

@@ -11,7 +11,7 @@ import { mutatePackages } from './mutation.js';
 
 const UINT32_PER_WORD = 4;
 
-test('a damaged package runs or gets a clear error, and harms no other model', async () => {
+test('a damaged package runs or gets a clear error, and harms no other model', { tags: 'slow' }, async () => {
   const { host, firmware, faults } = await mutatePackages(300);
   expect(faults).toEqual([]);
   expect(Math.min(host.accepted, host.refused, firmware.accepted, firmware.refused)).toBeGreaterThan(30);

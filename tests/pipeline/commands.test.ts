@@ -4,9 +4,8 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { benchmark, compileModel, ConsoleClient, openConsole, runModel } from '../../host/index.js';
-import { examplePath } from '../support/cli.js';
+import { examplePath, zynapse } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
-import { zynapseHere } from '../tools/in-process.js';
 
 const scratch = scratchFolder();
 const folder = scratch.path('my pipeline');
@@ -24,7 +23,7 @@ const images = examplePath('images', 'bag');
 type Fields = Record<string, any>;
 
 async function json(...args: string[]): Promise<Fields> {
-  const { status, stdout, stderr } = await zynapseHere(...args, '--json');
+  const { status, stdout, stderr } = await zynapse([...args, '--json']);
   expect(status, stderr).toBe(0);
   return JSON.parse(stdout) as Fields;
 }
@@ -80,7 +79,7 @@ test('run and eval give what the shared engine gives', async () => {
 });
 
 test('bench and inspect call every figure modelled', async () => {
-  const [bench, inspect] = [await zynapseHere('bench', file), await zynapseHere('inspect', file)];
+  const [bench, inspect] = [await zynapse(['bench', file]), await zynapse(['inspect', file])];
   expect(bench.stdout).toMatch(/exact: equal[^]*Modelled in a simulation of the pipeline's C\+\+/);
   for (const { stdout } of [bench, inspect]) {
     expect(stdout).toContain(`${written.cycles.toLocaleString('en-US')} modelled cycles`);
@@ -152,11 +151,11 @@ test.each([
   [['pipeline', ...source, '-o', scratch.path('none')], '--calibrate'],
   [['pipeline', 'lenet', '--dsp', '9999', '-o', scratch.path('none')], "the zcu102's 2520"],
 ])('a wrong call: %j', async (args, message) => {
-  expect(await zynapseHere(...args)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+  expect(await zynapse(args)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
 });
 
 test("a network that does not fit gets the numbers, and someone's own folder is left alone", async () => {
-  const refusal = await zynapseHere('pipeline', 'lenet', '--dsp', '11', '-o', scratch.path('none'));
+  const refusal = await zynapse(['pipeline', 'lenet', '--dsp', '11', '-o', scratch.path('none')]);
   expect(refusal).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/at least 12 DSP.*budget is 11.*shared engine/),
@@ -164,7 +163,7 @@ test("a network that does not fit gets the numbers, and someone's own folder is 
   expect(existsSync(scratch.path('none'))).toBe(false);
 
   scratch.write('mine/README.md', 'mine');
-  expect((await zynapseHere('pipeline', 'lenet', '-o', scratch.path('mine'))).stderr).toContain(
+  expect((await zynapse(['pipeline', 'lenet', '-o', scratch.path('mine')])).stderr).toContain(
     'new or empty folder',
   );
   expect(readdirSync(scratch.path('mine'))).toEqual(['README.md']);

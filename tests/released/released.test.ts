@@ -1,4 +1,7 @@
-/** Needs `npm run build`. If a test here fails, the product is wrong: frozen files are never made again. */
+/**
+ * Needs `npm run build`. If a test here fails, the product is wrong: frozen files are never made again.
+ * @module-tag slow
+ */
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { brotliDecompressSync } from 'node:zlib';

@@ -3,7 +3,7 @@ import { parseCells, resourcesOf } from '../../host/deploy/synthesis/resources.j
 import { mappingCommands, TIMING_COMMANDS } from '../../host/deploy/synthesis/synthesise.js';
 import { parseLongestPath } from '../../host/deploy/synthesis/timing.js';
 import { runYosys } from '../../host/deploy/synthesis/yosys.js';
-import { platformOf } from '../fabric/platforms.js';
+import { platformOf } from '../compiler/graphs.js';
 
 /** A whole engine takes Yosys minutes, so these map one module of it. */
 async function mapModule(name, engineName, boardName, more = []) {

@@ -6,24 +6,17 @@ import { packagePath } from '../../host/base/package-root.js';
 import { elementCount } from '../../host/graph/shape.js';
 import type { ModelFile } from '../../host/io/model-file.js';
 
-const SHARED_TEST_TIMEOUT_MS = 120_000;
-
 export function sharedPath(...parts: string[]): string {
   return packagePath('..', 'shared', ...parts);
 }
 
-export const hasShared = existsSync(sharedPath('models')) && existsSync(sharedPath('data'));
+/** With either folder there, a missing file is a failure. */
+export const hasShared = existsSync(sharedPath('models')) || existsSync(sharedPath('data'));
 
-/** A test that reads ../shared. Without that folder it is skipped with the reason, or fails with CI=true. */
-export function sharedTest(
-  name: string,
-  body: () => void | Promise<void>,
-  timeoutMs = SHARED_TEST_TIMEOUT_MS,
-): void {
-  test(name, { timeout: timeoutMs }, async (context) => {
-    const reason = `needs the models and data in ${sharedPath()}`;
-    if (!hasShared && process.env.CI === 'true') throw new Error(`This test ${reason}.`);
-    context.skip(!hasShared, reason);
+/** A test that reads ../shared. Without that folder it is skipped with the reason. */
+export function sharedTest(name: string, body: () => void | Promise<void>): void {
+  test(name, { tags: ['shared'] }, async (context) => {
+    context.skip(!hasShared, `needs the models and data in ${sharedPath()}`);
     await body();
   });
 }

@@ -7,9 +7,8 @@ import { footprintOf } from '../../host/tools/explore/resources.js';
 import { candidatesIn } from '../../host/tools/explore/space.js';
 import { loadSubjectGraph } from '../../host/tools/subject.js';
 import { compiled, platformOf } from '../compiler/graphs.js';
-import { examplePath } from '../support/cli.js';
+import { examplePath, zynapse } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
-import { zynapseHere } from './in-process.js';
 import { fiveLayers } from './models.js';
 
 const scratch = scratchFolder();
@@ -60,7 +59,7 @@ test.for([
   },
 );
 
-test('the best engine is as fast as the best of compiling for every engine', async () => {
+test('the best engine is as fast as the best of compiling for every engine', { tags: 'slow' }, async () => {
   const space = { pixels: [1, 2, 3, 4], activationKiB: [16, 128], weightKiB: [16, 128] };
   const { best, board, clockMHz, budget } = await exploreEngines([FASHION, FIVE], {
     fc: 'pl',
@@ -91,7 +90,7 @@ test("the resource model gives Yosys's counts", () => {
 
 test('writes an engine within the budget, on which bench is exact and as fast as it said', async () => {
   const file = scratch.path('best.json');
-  const explored = await zynapseHere(
+  const explored = await zynapse([
     'explore',
     FIVE,
     '--board',
@@ -103,10 +102,10 @@ test('writes an engine within the budget, on which bench is exact and as fast as
     '-o',
     file,
     '--json',
-  );
+  ]);
   const { best, front } = JSON.parse(explored.stdout);
   for (const point of front) expect(point.dsp <= 500 && point.bram36 <= 100).toBe(true);
-  const bench = await zynapseHere('bench', FIVE, '--board', 'zc706', '--engine', file, '--json');
+  const bench = await zynapse(['bench', FIVE, '--board', 'zc706', '--engine', file, '--json']);
   expect(JSON.parse(bench.stdout)).toMatchObject({
     engine: best.engine.name,
     exact: true,
@@ -119,7 +118,7 @@ test.for([
   [['--pixels', '17'], 2, /--pixels is "17". Give whole numbers from 1 to 16/],
   [['--weights', 'many'], 2, /whole numbers above 0/],
 ] as const)('refuses %j and writes nothing', async ([flags, status, message]) => {
-  const outcome = await zynapseHere('explore', FIVE, '-o', scratch.path('none.json'), ...flags);
+  const outcome = await zynapse(['explore', FIVE, '-o', scratch.path('none.json'), ...flags]);
   expect(outcome.status).toBe(status);
   expect(outcome.stderr).toMatch(message);
   expect(existsSync(scratch.path('none.json'))).toBe(false);

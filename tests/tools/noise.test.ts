@@ -96,7 +96,7 @@ test('predicts each layer within 4 dB where errors are independent', async () =>
   }
 });
 
-test('eval sets float beside int8, and float owes nothing to the calibration', async () => {
+test('eval sets float beside int8, and float owes nothing to the calibration', { tags: 'slow' }, async () => {
   const options = { mean: [0], std: [255], labels: examplePath('labels.txt'), limit: 30 };
   const evaluate = (calibration: string, float?: boolean) =>
     evaluateModel(examplePath('fashion.onnx'), examplePath('images'), {

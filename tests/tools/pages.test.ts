@@ -1,3 +1,4 @@
+/** @module-tag tools */
 import { execFileSync } from 'node:child_process';
 import { pathToFileURL } from 'node:url';
 import { chromium, type Browser, type Page } from 'playwright-core';

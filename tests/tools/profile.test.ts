@@ -2,8 +2,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { profileModel } from '../../host/index.js';
 import type { MemoryBlock } from '../../host/tools/profile/memory.js';
+import { zynapse } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
-import { zynapseHere } from './in-process.js';
 import { fiveLayers } from './models.js';
 
 const scratch = scratchFolder();
@@ -50,9 +50,7 @@ test('the largest loss follows the cause', async () => {
 });
 
 test('writes a trace whose slices never overlap on a track', async () => {
-  expect((await zynapseHere('profile', model, '--engine', tight, '-o', scratch.path('a.html'))).status).toBe(
-    0,
-  );
+  expect((await zynapse(['profile', model, '--engine', tight, '-o', scratch.path('a.html')])).status).toBe(0);
   const { traceEvents } = JSON.parse(readFileSync(scratch.path('a.trace.json'), 'utf8'));
   const tracks = traceEvents.filter(({ name }) => name === 'thread_name');
   expect(tracks.map(({ args }) => args.name)).toEqual([
@@ -75,14 +73,14 @@ test.for([
   [['--waveform', 'b.fst'], /Only the RTL has a waveform. Add --on rtl/],
   [['--trace', 'b.html'], /Two outputs have the same name/],
 ] as const)('refuses %j and writes nothing', async ([[flag, name], message]) => {
-  const { status, stderr } = await zynapseHere(
+  const { status, stderr } = await zynapse([
     'profile',
     model,
     '-o',
     scratch.path('b.html'),
     flag,
     scratch.path(name),
-  );
+  ]);
   expect(status).toBe(2);
   expect(stderr).toMatch(message);
   expect(existsSync(scratch.path('b.html'))).toBe(false);

@@ -5,9 +5,8 @@ import { compileModel, savePackage, verifyModel } from '../../host/index.js';
 import type { Compute } from '../../host/package/fabric/descriptor.js';
 import { compareTensor } from '../../host/tools/verify/compare.js';
 import { platformOf } from '../compiler/graphs.js';
-import { examplePath } from '../support/cli.js';
+import { examplePath, zynapse } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
-import { zynapseHere } from './in-process.js';
 import { fiveLayers } from './models.js';
 
 /** Damages descriptors on their way into a package, as a broken engine would misread them. */
@@ -105,12 +104,12 @@ test('blames the file where a fresh compile is sound', async () => {
 });
 
 test('the command exits with 1, and names the layer and the element', async () => {
-  expect(await zynapseHere('verify', model, samples)).toMatchObject({
+  expect(await zynapse(['verify', model, samples])).toMatchObject({
     status: 0,
     stdout: expect.stringContaining('is exact on model'),
   });
   breakLayer('second');
-  const { status, stdout, stderr } = await zynapseHere('verify', model, samples);
+  const { status, stdout, stderr } = await zynapse(['verify', model, samples]);
   expect(status).toBe(1);
   expect(stdout).toMatch(/^Element +\[0, 0, 0, \d+\] of 1x16x16x32/m);
   expect(stderr).toMatch(/first differs on model in layer "second", at element \d+/);
