@@ -74,7 +74,7 @@ export const PROOFS: readonly Proof[] = [
       {
         fault: 'a burst that ignores the boundary',
         module: 'zyn_burst_splitter',
-        from: / - 5'\(\S*address\[OFFSET_BITS-1:0\]\)/,
+        from: / - past_boundary/,
         to: '',
         rule: 'bursts.inside_4_kib',
       },
@@ -97,8 +97,8 @@ export const PROOFS: readonly Proof[] = [
       {
         fault: 'only the first word checked',
         module: 'zyn_window_guard',
-        from: /29'\(burst_i\.words\)/,
-        to: "29'd1",
+        from: /END_BITS'\(burst_i\.words\)/,
+        to: "END_BITS'(1)",
         rule: 'passes_only_inside',
       },
     ],
@@ -141,8 +141,8 @@ export const PROOFS: readonly Proof[] = [
       mutation: {
         fault: 'a queue that overflows',
         module: 'zyn_writer',
-        from: /staged_q < 5'\(.*\)/,
-        to: "staged_q < 5'd20",
+        from: /staged_q < STAGED_BITS'\(.*\)/,
+        to: "staged_q < STAGED_BITS'(20)",
         rule: 'axi.last_beat_is_marked',
       },
     },

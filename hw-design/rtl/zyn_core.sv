@@ -16,59 +16,64 @@ module zyn_core #(
     input wire rst_i,
 
     // Control
-    input  wire                     start_i,
-    input  wire                     halt_i,
-    input  wire              [27:0] chain_address_i,
-    input  wire              [17:0] chain_words_i,
-    input  wire zyn_types::window_t read_window_i,
-    input  wire zyn_types::window_t write_window_i,
-    output logic                    chain_finished_o,
-    output logic                    bus_idle_o,
-    output zyn_types::fault_t       fetch_fault_o,
-    output zyn_types::fault_t       read_fault_o,
-    output zyn_types::fault_t       write_fault_o,
+    input  wire                                     start_i,           // the doorbell
+    input  wire                                     halt_i,            // no new burst starts
+    input  wire  [zyn_pkg::MEMORY_ADDRESS_BITS-1:0] chain_address_i,   // of the first block
+    input  wire  [zyn_pkg::BLOCK_WORDS_BITS-1:0]    chain_words_i,     // length of the first block
+    input  wire zyn_types::window_t                 read_window_i,
+    input  wire zyn_types::window_t                 write_window_i,
+    output logic                                    chain_finished_o,  // a pulse: every queue has finished
+    output logic                                    bus_idle_o,        // no burst is in flight
+    output zyn_types::fault_t                       fetch_fault_o,
+    output zyn_types::fault_t                       read_fault_o,
+    output zyn_types::fault_t                       write_fault_o,
 
     // For the counters
-    output logic [15:0] layer_o,
-    output logic [ 2:0] activity_o,
-    output logic [ 8:0] gated_inputs_o,
-    output logic [ 4:0] read_words_o,
-    output logic [15:0] read_layer_o,
-    output logic        read_is_fetch_o,
-    output logic [ 4:0] written_words_o,
-    output logic [15:0] written_layer_o,
+    output logic [zyn_pkg::LAYER_BITS-1:0]          layer_o,          // the layer that this cycle is charged to
+    output logic [zyn_types::ACTIVITY_BITS-1:0]     activity_o,       // and the counter
+    output logic [zyn_types::GATED_COUNT_BITS-1:0]  gated_inputs_o,
+    output logic [zyn_types::BURST_LENGTH_BITS-1:0] read_words_o,     // of a burst that starts, or 0
+    output logic [zyn_pkg::LAYER_BITS-1:0]          read_layer_o,
+    output logic                                    read_is_fetch_o,
+    output logic [zyn_types::BURST_LENGTH_BITS-1:0] written_words_o,  // of a burst that starts, or 0
+    output logic [zyn_pkg::LAYER_BITS-1:0]          written_layer_o,
 
     // AXI read channels
-    output logic [          READ_PORTS*32-1:0] araddr_o,
-    output logic [           READ_PORTS*8-1:0] arlen_o,
-    output logic [             READ_PORTS-1:0] arvalid_o,
-    input  wire  [             READ_PORTS-1:0] arready_i,
+    output logic [READ_PORTS*32-1:0]           araddr_o,
+    output logic [READ_PORTS*8-1:0]            arlen_o,
+    output logic [READ_PORTS-1:0]              arvalid_o,
+    input  wire  [READ_PORTS-1:0]              arready_i,
     input  wire  [READ_PORTS*PORT_BYTES*8-1:0] rdata_i,
-    input  wire  [           READ_PORTS*2-1:0] rresp_i,
-    input  wire  [             READ_PORTS-1:0] rlast_i,
-    input  wire  [             READ_PORTS-1:0] rvalid_i,
-    output logic [             READ_PORTS-1:0] rready_o,
+    input  wire  [READ_PORTS*2-1:0]            rresp_i,
+    input  wire  [READ_PORTS-1:0]              rlast_i,
+    input  wire  [READ_PORTS-1:0]              rvalid_i,
+    output logic [READ_PORTS-1:0]              rready_o,
 
     // AXI write channels
-    output logic [            31:0] awaddr_o,
-    output logic [             7:0] awlen_o,
+    output logic [31:0]             awaddr_o,
+    output logic [7:0]              awlen_o,
     output logic                    awvalid_o,
     input  wire                     awready_i,
     output logic [PORT_BYTES*8-1:0] wdata_o,
     output logic                    wlast_o,
     output logic                    wvalid_o,
     input  wire                     wready_i,
-    input  wire  [             1:0] bresp_i,
+    input  wire  [1:0]              bresp_i,
     input  wire                     bvalid_i,
     output logic                    bready_o
 );
+  localparam int WORD_BITS = zyn_pkg::WORD_BITS;
+  localparam int BUFFER_ADDRESS_BITS = zyn_pkg::BUFFER_ADDRESS_BITS;
+  localparam int TABLE_ADDRESS_BITS = zyn_pkg::TABLE_ADDRESS_BITS;
+
   // 16 beats, the longest burst that both chips take.
   localparam int BURST_WORDS = PORT_BYTES;
   localparam int BANKS = PIXELS > 2 ? 2 ** $clog2(2 * PIXELS) : 4;
-  localparam int WEIGHTS = 3;
-  localparam int INPUTS = 2;
-  localparam int COMPUTES = 1;
-  localparam int STORES = 0;
+  localparam int WEIGHTS = zyn_types::WEIGHT_QUEUE;
+  localparam int INPUTS = zyn_types::INPUT_QUEUE;
+  localparam int COMPUTES = zyn_types::COMPUTE_QUEUE;
+  localparam int STORES = zyn_types::STORE_QUEUE;
+  localparam int KIB_WORDS = 1024 / zyn_pkg::WORD_BYTES;
 
   // Descriptors
 
@@ -78,12 +83,12 @@ module zyn_core #(
   logic fetch_valid, weight_valid, input_valid, store_valid, tile_valid, tile_present;
   logic fetch_ready, weight_ready, input_ready, store_ready, compute_idle;
   logic weight_done, input_done, compute_done, store_done, chain_ended, to_descriptors;
-  logic [3:0] queue_push, queue_ready, tile_waiting;
-  logic [127:0] descriptor_word;
-  logic [23:0] position;
-  logic [READ_PORTS*128-1:0] loaded_words;
-  logic [15:0] marks;
-  logic [11:0] mark_address;
+  logic [zyn_types::QUEUES-1:0] queue_push, queue_ready, tile_waiting;
+  logic [WORD_BITS-1:0] descriptor_word;
+  logic [zyn_types::POSITION_BITS-1:0] position;
+  logic [READ_PORTS*WORD_BITS-1:0] loaded_words;
+  logic [zyn_pkg::CHANNELS-1:0] marks;
+  logic [zyn_pkg::MARK_ADDRESS_BITS-1:0] mark_address;
   logic mark;
 
   always_ff @(posedge clk_i) begin
@@ -104,7 +109,7 @@ module zyn_core #(
       .burst_o      (fetch_burst),
       .burst_ready_i(fetch_ready),
       .word_valid_i (to_descriptors),
-      .word_i       (loaded_words[127:0]),
+      .word_i       (loaded_words[WORD_BITS-1:0]),
       .push_o       (queue_push),
       .word_o       (descriptor_word),
       .position_o   (position),
@@ -177,12 +182,12 @@ module zyn_core #(
 
   // DMA
 
-  logic [READ_PORTS*17-1:0] loaded_addresses;
-  logic [READ_PORTS*4-1:0] loaded_spreads;
+  logic [READ_PORTS*BUFFER_ADDRESS_BITS-1:0] loaded_addresses;
+  logic [READ_PORTS*zyn_types::SPREAD_BITS-1:0] loaded_spreads;
   logic [READ_PORTS-1:0] to_weights, to_tables, to_activations, weights_taken, tables_taken, activations_taken;
   logic reader_idle, writer_idle, store_read, store_granted, store_word_valid;
-  logic [16:0] store_address;
-  logic [127:0] store_word;
+  logic [BUFFER_ADDRESS_BITS-1:0] store_address;
+  logic [WORD_BITS-1:0] store_word;
 
   assign bus_idle_o = reader_idle && writer_idle;
 
@@ -260,29 +265,30 @@ module zyn_core #(
   // Buffers
 
   logic weight_read, window_read;
-  logic [12:0] weight_row_number;
-  logic [2047:0] weight_row;
-  logic [16:0] window_address;
-  logic [BANKS*128-1:0] window;
+  logic [zyn_pkg::ROW_NUMBER_BITS-1:0] weight_row_number;
+  logic [zyn_pkg::WEIGHT_ROW_BITS-1:0] weight_row;
+  logic [BUFFER_ADDRESS_BITS-1:0] window_address;
+  logic [BANKS*WORD_BITS-1:0] window;
   logic [OUTPUT_PIXELS-1:0] result;
-  logic [OUTPUT_PIXELS*17-1:0] result_address;
-  logic [OUTPUT_PIXELS*128-1:0] result_word;
+  logic [OUTPUT_PIXELS*BUFFER_ADDRESS_BITS-1:0] result_address;
+  logic [OUTPUT_PIXELS*WORD_BITS-1:0] result_word;
   logic [READ_PORTS-1:0] table_writer;
-  logic [9:0] table_address;
-  logic [127:0] table_word;
+  logic [TABLE_ADDRESS_BITS:0] table_address;  // the top bit selects the codebooks
+  logic [WORD_BITS-1:0] table_word;
 
-  wire table_write = table_writer != '0 && !table_address[9];
-  wire codebook_write = table_writer != '0 && table_address[9];
+  wire table_write = table_writer != '0 && !table_address[TABLE_ADDRESS_BITS];
+  wire codebook_write = table_writer != '0 && table_address[TABLE_ADDRESS_BITS];
 
-  zyn_weight_buffer #(.ROWS(WEIGHT_KIB * 4), .PORTS(READ_PORTS)) u_weight_buffer (
+  zyn_weight_buffer #(.ROWS(WEIGHT_KIB * KIB_WORDS / zyn_pkg::WEIGHT_ROW_WORDS), .PORTS(READ_PORTS)) u_weight_buffer (
       .clk_i,
+      .rst_i,
       .load_i            (to_weights),
       .load_address_i    (loaded_addresses),
       .load_spread_i     (loaded_spreads),
       .load_word_i       (loaded_words),
       .load_taken_o      (weights_taken),
       .codebook_write_i  (codebook_write),
-      .codebook_address_i(table_address[4:0]),
+      .codebook_address_i(table_address[zyn_pkg::CODEBOOK_ADDRESS_BITS-1:0]),
       .codebook_entry_i  (table_word[7:0]),
       .read_i            (weight_read),
       .read_row_i        (weight_row_number),
@@ -290,12 +296,13 @@ module zyn_core #(
   );
 
   zyn_activation_buffer #(
-      .WORDS        (ACTIVATION_KIB * 64),
+      .WORDS        (ACTIVATION_KIB * KIB_WORDS),
       .BANKS        (BANKS),
       .OUTPUT_PIXELS(OUTPUT_PIXELS),
       .PORTS        (READ_PORTS)
   ) u_activation_buffer (
       .clk_i,
+      .rst_i,
       .window_read_i   (window_read),
       .window_address_i(window_address),
       .window_o        (window),
@@ -317,13 +324,18 @@ module zyn_core #(
   zyn_bank_grants #(.CLIENTS(READ_PORTS), .BANKS(1)) u_table_grants (
       .request_i(to_tables),
       .address_i(loaded_addresses),
-      .span_i   ({READ_PORTS{3'd0}}),
+      .span_i   ({READ_PORTS * zyn_types::SPAN_BITS{1'b0}}),
       .granted_o(tables_taken)
   );
 
-  zyn_bank_port #(.CLIENTS(READ_PORTS), .WRITERS(READ_PORTS), .BANKS(1), .ROW_BITS(10)) u_table_port (
+  zyn_bank_port #(
+      .CLIENTS (READ_PORTS),
+      .WRITERS (READ_PORTS),
+      .BANKS   (1),
+      .ROW_BITS($bits(table_address))
+  ) u_table_port (
       .clk_i,
-      .bank_i   (5'd0),
+      .bank_i   (zyn_types::BANK_NUMBER_BITS'(0)),
       .request_i(to_tables),
       .address_i(loaded_addresses),
       .word_i   (loaded_words),
@@ -335,7 +347,7 @@ module zyn_core #(
   // Compute
 
   logic multiplying, stalled;
-  logic [15:0] running_layer;
+  logic [zyn_pkg::LAYER_BITS-1:0] running_layer;
 
   zyn_compute #(
       .PIXELS       (PIXELS),
@@ -367,13 +379,13 @@ module zyn_core #(
       .mark_address_o  (mark_address),
       .marks_o         (marks),
       .table_write_i   (table_write),
-      .table_address_i (table_address[8:0]),
+      .table_address_i (table_address[TABLE_ADDRESS_BITS-1:0]),
       .table_word_i    (table_word)
   );
 
   // A cycle of waiting is charged to the layer that waits, or to the last one until the next has arrived.
   /* verilator lint_off UNUSEDSIGNAL */
-  logic [3:0] activity;
+  logic [zyn_pkg::COUNTER_BITS-1:0] activity;
   /* verilator lint_on UNUSEDSIGNAL */
 
   always_comb begin
@@ -388,7 +400,7 @@ module zyn_core #(
   end
 
   always_ff @(posedge clk_i) begin
-    activity_o <= activity[2:0];
+    activity_o <= activity[zyn_types::ACTIVITY_BITS-1:0];
     if (!compute_idle) layer_o <= running_layer;
     else if (tile_present) layer_o <= tile.layer;
     if (rst_i) layer_o <= '0;

@@ -4,6 +4,9 @@
 // One clock; the reset is synchronous. docs/engine.md explains it and docs/interface.md lists its registers.
 //
 // All bursts are incrementing, use the full width and ID 0, have at most 16 beats and stay inside 4 KiB.
+//
+// AXI signals are flat ports at every level, not request and response structs. Their widths follow PORT_BYTES and
+// READ_PORTS, which a type in a package cannot, and Yosys 0.23 takes neither type parameters nor arrays as ports.
 module zyn_top #(
     parameter int PIXELS         = 1,    // lanes of the array, 256 MACs each: 1 to 16
     parameter int OUTPUT_PIXELS  = 1,    // lanes of the output stage: 1, 2 or 4, dividing PIXELS
@@ -15,52 +18,52 @@ module zyn_top #(
     parameter int CASCADE        = 8     // 8 for the DSP48E2, 2 for the DSP48E1
 ) (
     input wire aclk,
-    input wire aresetn,
+    input wire aresetn,  // synchronous
 
     // Control
-    input  wire  [11:0] s_axi_awaddr,
-    input  wire         s_axi_awvalid,
-    output logic        s_axi_awready,
-    input  wire  [31:0] s_axi_wdata,
-    input  wire  [ 3:0] s_axi_wstrb,
-    input  wire         s_axi_wvalid,
-    output logic        s_axi_wready,
-    output logic [ 1:0] s_axi_bresp,
-    output logic        s_axi_bvalid,
-    input  wire         s_axi_bready,
-    input  wire  [11:0] s_axi_araddr,
-    input  wire         s_axi_arvalid,
-    output logic        s_axi_arready,
-    output logic [31:0] s_axi_rdata,
-    output logic [ 1:0] s_axi_rresp,
-    output logic        s_axi_rvalid,
-    input  wire         s_axi_rready,
+    input  wire  [zyn_pkg::REGISTER_ADDRESS_BITS-1:0] s_axi_awaddr,
+    input  wire                                       s_axi_awvalid,
+    output logic                                      s_axi_awready,
+    input  wire  [31:0]                               s_axi_wdata,
+    input  wire  [3:0]                                s_axi_wstrb,
+    input  wire                                       s_axi_wvalid,
+    output logic                                      s_axi_wready,
+    output logic [1:0]                                s_axi_bresp,
+    output logic                                      s_axi_bvalid,
+    input  wire                                       s_axi_bready,
+    input  wire  [zyn_pkg::REGISTER_ADDRESS_BITS-1:0] s_axi_araddr,
+    input  wire                                       s_axi_arvalid,
+    output logic                                      s_axi_arready,
+    output logic [31:0]                               s_axi_rdata,
+    output logic [1:0]                                s_axi_rresp,
+    output logic                                      s_axi_rvalid,
+    input  wire                                       s_axi_rready,
 
     // Memory reads, port 0 in the lowest bits
-    output logic [          READ_PORTS*32-1:0] m_axi_araddr,
-    output logic [           READ_PORTS*8-1:0] m_axi_arlen,
-    output logic [             READ_PORTS-1:0] m_axi_arvalid,
-    input  wire  [             READ_PORTS-1:0] m_axi_arready,
+    output logic [READ_PORTS*32-1:0]           m_axi_araddr,
+    output logic [READ_PORTS*8-1:0]            m_axi_arlen,
+    output logic [READ_PORTS-1:0]              m_axi_arvalid,
+    input  wire  [READ_PORTS-1:0]              m_axi_arready,
     input  wire  [READ_PORTS*PORT_BYTES*8-1:0] m_axi_rdata,
-    input  wire  [           READ_PORTS*2-1:0] m_axi_rresp,
-    input  wire  [             READ_PORTS-1:0] m_axi_rlast,
-    input  wire  [             READ_PORTS-1:0] m_axi_rvalid,
-    output logic [             READ_PORTS-1:0] m_axi_rready,
+    input  wire  [READ_PORTS*2-1:0]            m_axi_rresp,
+    input  wire  [READ_PORTS-1:0]              m_axi_rlast,
+    input  wire  [READ_PORTS-1:0]              m_axi_rvalid,
+    output logic [READ_PORTS-1:0]              m_axi_rready,
 
     // Memory writes; every byte strobe is set
-    output logic [            31:0] m_axi_awaddr,
-    output logic [             7:0] m_axi_awlen,
+    output logic [31:0]             m_axi_awaddr,
+    output logic [7:0]              m_axi_awlen,
     output logic                    m_axi_awvalid,
     input  wire                     m_axi_awready,
     output logic [PORT_BYTES*8-1:0] m_axi_wdata,
     output logic                    m_axi_wlast,
     output logic                    m_axi_wvalid,
     input  wire                     m_axi_wready,
-    input  wire  [             1:0] m_axi_bresp,
+    input  wire  [1:0]              m_axi_bresp,
     input  wire                     m_axi_bvalid,
     output logic                    m_axi_bready,
 
-    output logic irq
+    output logic irq  // a level, high until acknowledged
 );
   if (PIXELS < 1 || PIXELS > 16) begin : g_bad_pixels
     $error("PIXELS must be from 1 to 16");
@@ -78,12 +81,21 @@ module zyn_top #(
   if (PACK_SHIFT > 19 || 16 % CASCADE != 0 || CASCADE * 127 * 255 >= 2 ** (PACK_SHIFT - 1)) begin : g_bad_packing
     $error("CASCADE must divide 16, and that many products must fit PACK_SHIFT signed bits, 19 at most");
   end
+  if (zyn_types::BUFFER_ADDRESS_BITS != zyn_pkg::BUFFER_ADDRESS_BITS ||
+      zyn_types::MEMORY_ADDRESS_BITS != zyn_pkg::MEMORY_ADDRESS_BITS ||
+      zyn_types::LAYER_BITS != zyn_pkg::LAYER_BITS ||
+      zyn_types::WAIT_BITS != zyn_pkg::WAIT_BITS ||
+      zyn_types::CAUSE_BITS != zyn_pkg::CAUSE_BITS ||
+      zyn_types::X_BITS != zyn_pkg::X_BITS ||
+      zyn_types::END_Y_BITS != zyn_pkg::END_Y_BITS) begin : g_bad_widths
+    $error("The widths at the top of zyn_types must equal those of zyn_pkg");
+  end
 
   wire clk_i = aclk;
   wire rst_i = !aresetn;
 
   logic register_write;
-  logic [11:0] write_address, read_address;
+  logic [zyn_pkg::REGISTER_ADDRESS_BITS-1:0] write_address, read_address;
   logic [31:0] write_data, read_data;
 
   zyn_axi_lite u_axi_lite (
@@ -117,15 +129,15 @@ module zyn_top #(
   zyn_types::fault_t fault, fetch_fault, read_fault, write_fault;
   logic start, soft_reset, clear_profile, clearing_profile, busy, halt, resetting, core_reset;
   logic done_event, error_event, chain_finished, bus_idle, read_is_fetch;
-  logic [27:0] chain_address;
-  logic [17:0] chain_words;
-  logic [15:0] layer, read_layer, written_layer;
+  logic [zyn_pkg::MEMORY_ADDRESS_BITS-1:0] chain_address;
+  logic [zyn_pkg::BLOCK_WORDS_BITS-1:0] chain_words;
+  logic [zyn_pkg::LAYER_BITS-1:0] layer, read_layer, written_layer;
   logic [31:0] cycles, words_read, words_written, profile_value;
-  logic [7:0] profile_layer;
-  logic [4:0] read_words, written_words;
-  logic [3:0] profile_counter;
-  logic [8:0] gated_inputs;
-  logic [2:0] activity;
+  logic [zyn_pkg::PROFILE_LAYER_BITS-1:0] profile_layer;
+  logic [zyn_types::BURST_LENGTH_BITS-1:0] read_words, written_words;
+  logic [zyn_pkg::COUNTER_BITS-1:0] profile_counter;
+  logic [zyn_types::GATED_COUNT_BITS-1:0] gated_inputs;
+  logic [zyn_types::ACTIVITY_BITS-1:0] activity;
 
   zyn_registers #(
       .PIXELS        (PIXELS),
@@ -258,6 +270,13 @@ module zyn_top #(
       .bvalid_i        (m_axi_bvalid),
       .bready_o        (m_axi_bready)
   );
+
+`ifndef SYNTHESIS
+  windows_stay :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      busy && $past(busy) |-> $stable(read_window) && $stable(write_window))
+  else $error("a window register changed during a chain");
+`endif
 endmodule
 
 `default_nettype wire

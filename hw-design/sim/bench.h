@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstring>
+#include <stdexcept>
 
 #include "Vzyn_top.h"
 #include "axi_memory.h"
@@ -17,10 +18,13 @@ class Bench {
     top_.s_axi_bready = top_.s_axi_rready = 1;
     top_.m_axi_rvalid = top_.m_axi_bvalid = 0;
     top_.aresetn = 0;
+    // Until the reset has reached every unit, the assertions would see noise.
+    context->assertOn(false);
     for (int cycle = 0; cycle < kResetCycles; cycle++) {
       settle();
       edge();
     }
+    context->assertOn(true);
     top_.aresetn = 1;
     for (int cycle = 0; cycle < kSettleCycles; cycle++) tick();
   }
@@ -93,6 +97,7 @@ class Bench {
     top_.aclk = 1;
     top_.eval();
     waveform_.sample();
+    if (top_.contextp()->gotError()) throw std::runtime_error("an assertion of the RTL failed");
   }
 
   // No output of the accelerator depends on an input of the same cycle, so each pin is copied once.

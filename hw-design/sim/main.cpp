@@ -12,6 +12,7 @@
 //   e 0 0           end the waveform, so that its file is complete
 //
 // The answer is "VALUE INTERRUPT", or "error MESSAGE" as a last word. It ends when its input does.
+// Where an assertion of the RTL fails, Verilator's report of it comes in place of the answer.
 #include <poll.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -83,6 +84,8 @@ int main(int count, char** arguments) {
     VerilatedContext context;
     context.randReset(2);
     context.randSeed(1 + std::atoi(arguments[5]) % 1000000);
+    // A failed assertion ends the run through the bench, which leaves the waveform complete.
+    context.fatalOnError(false);
     context.traceEverOn(hasWaveform);
     const auto bench = std::make_unique<Bench>(&context, memoryFrom(arguments));
     if (hasWaveform) bench->startWaveform(arguments[6], std::strtoull(arguments[7], nullptr, 10));

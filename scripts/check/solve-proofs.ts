@@ -63,7 +63,8 @@ function yosysScript(check: Check, sources: string[]): string {
   const toGates = ['techmap', 'opt -fast -keepdc', 'dffunmap', 'setundef -anyseq', 'aigmap', 'opt_clean'];
   const usesAbc = method === 'pdr' || method === 'steady';
   return [
-    `read_verilog -sv -formal ${sources.join(' ')}`,
+    // Yosys cannot read the RTL's own assertions. The proofs are of the logic that is synthesised.
+    `read_verilog -sv -formal -DSYNTHESIS ${sources.join(' ')}`,
     ...(proof.widthParameter ? [`chparam -set ${proof.widthParameter} ${portBytes} ${top}`] : []),
     ...(method === 'steady' ? [`chparam -set STEADY 1 ${top}`] : []),
     `hierarchy -check -top ${top}`,

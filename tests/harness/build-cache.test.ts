@@ -10,12 +10,13 @@ const scratch = scratchFolder();
 
 /** Stand-ins, since two real builds take most of a minute. Neither build ends before both have begun. */
 const TOOLS = {
-  verilator: 'mkdir objects && touch "$MEETING/$$"',
+  verilator: `[ "$1" = --version ] && exec echo "$VERILATOR_RELEASE"
+mkdir objects && touch "$MEETING/$$"`,
   make: `until [ "$(ls "$MEETING" | wc -l)" -ge 3 ]; do sleep 0.05; done
 printf '#!/bin/sh\\necho whole\\n' > simulator`,
 };
 
-test('two builds of one simulator at once leave one whole file, which later runs reuse', async () => {
+test('two builds of one simulator at once leave one whole file, which later runs of that Verilator reuse', async () => {
   for (const [name, script] of Object.entries(TOOLS)) {
     chmodSync(scratch.write(`tools/${name}`, `#!/bin/sh\n${script}\n`), 0o755);
   }
@@ -32,4 +33,10 @@ test('two builds of one simulator at once leave one whole file, which later runs
 
   expect(await simulatorFor(platformOf())).toBe(first);
   expect(readdirSync(scratch.path('meeting'))).toHaveLength(3);
+
+  // A process asks for the version once, so a fresh copy of the module stands for a later run.
+  vi.stubEnv('VERILATOR_RELEASE', 'Verilator 5.999');
+  vi.resetModules();
+  const later = await import('../../host/harness/fabric/rtl/build.js');
+  expect(await later.simulatorFor(platformOf())).not.toBe(first);
 });

@@ -13,48 +13,58 @@ module zyn_activation_buffer #(
     parameter int PORTS         = 2      // read ports that load
 ) (
     input wire clk_i,
+    input wire rst_i,  // only holds off the assertions
 
-    input  wire                  window_read_i,
-    input  wire  [         16:0] window_address_i,
-    output logic [BANKS*128-1:0] window_o,
+    input  wire                                     window_read_i,
+    input  wire  [zyn_pkg::BUFFER_ADDRESS_BITS-1:0] window_address_i,  // of the window's first word
+    output logic [BANKS*zyn_pkg::WORD_BITS-1:0]     window_o,          // bank 0 in the lowest bits
 
-    input wire [    OUTPUT_PIXELS-1:0] result_i,
-    input wire [ OUTPUT_PIXELS*17-1:0] result_address_i,
-    input wire [OUTPUT_PIXELS*128-1:0] result_word_i,
+    input wire [OUTPUT_PIXELS-1:0]                              result_i,  // one for each lane of the output stage
+    input wire [OUTPUT_PIXELS*zyn_pkg::BUFFER_ADDRESS_BITS-1:0] result_address_i,
+    input wire [OUTPUT_PIXELS*zyn_pkg::WORD_BITS-1:0]           result_word_i,
 
-    input  wire  [    PORTS-1:0] load_i,
-    input  wire  [ PORTS*17-1:0] load_address_i,
-    input  wire  [PORTS*128-1:0] load_word_i,
-    output logic [    PORTS-1:0] load_taken_o,
+    input  wire  [PORTS-1:0]                    load_i,        // one for each read port
+    input  wire  [PORTS*zyn_pkg::BUFFER_ADDRESS_BITS-1:0] load_address_i,
+    input  wire  [PORTS*zyn_pkg::WORD_BITS-1:0] load_word_i,
+    output logic [PORTS-1:0]                    load_taken_o,  // in the same cycle, or the load must be repeated
 
-    input  wire          store_i,
-    input  wire  [ 16:0] store_address_i,
-    output logic         store_granted_o,
-    output logic         store_valid_o,
-    output logic [127:0] store_word_o
+    input  wire                                     store_i,
+    input  wire  [zyn_pkg::BUFFER_ADDRESS_BITS-1:0] store_address_i,
+    output logic                                    store_granted_o,  // in the same cycle, or the read must be repeated
+    output logic                                    store_valid_o,    // four cycles after its grant
+    output logic [zyn_pkg::WORD_BITS-1:0]           store_word_o
 );
+  localparam int ADDRESS_BITS = zyn_pkg::BUFFER_ADDRESS_BITS;
+  localparam int WORD_BITS = zyn_pkg::WORD_BITS;
   localparam int ROWS = WORDS / BANKS;
   localparam int ROW_BITS = $clog2(ROWS);
   localparam int BANK_BITS = $clog2(BANKS);
   localparam int CLIENTS = OUTPUT_PIXELS + PORTS + 1;
   localparam int STORE = CLIENTS - 1;
 
+  if (BANKS < 2 || 2 ** $clog2(BANKS) != BANKS || OUTPUT_PIXELS > BANKS) begin : g_bad_banks
+    $error("BANKS must be a power of two, at least 2 and at least OUTPUT_PIXELS");
+  end
+  if (WORDS % BANKS != 0 || WORDS > 2 ** ADDRESS_BITS) begin : g_bad_words
+    $error("WORDS must be whole rows of BANKS, within the reach of a buffer address");
+  end
+
   wire [CLIENTS-1:0] request = {store_i, load_i, result_i};
-  wire [CLIENTS*17-1:0] address = {store_address_i, load_address_i, result_address_i};
-  wire [STORE*128-1:0] words = {load_word_i, result_word_i};
+  wire [CLIENTS*ADDRESS_BITS-1:0] address = {store_address_i, load_address_i, result_address_i};
+  wire [STORE*WORD_BITS-1:0] words = {load_word_i, result_word_i};
 
   /* verilator lint_off UNUSEDSIGNAL */
   logic [CLIENTS-1:0] granted;
   /* verilator lint_on UNUSEDSIGNAL */
-  logic [BANKS*128-1:0] shared_words;
+  logic [BANKS*WORD_BITS-1:0] shared_words;
   logic [BANK_BITS-1:0] store_bank;
-  logic [127:0] store_word;
+  logic [WORD_BITS-1:0] store_word;
   logic store_read, window_read_q;
 
   zyn_bank_grants #(.CLIENTS(CLIENTS), .BANKS(BANKS)) u_grants (
       .request_i(request),
       .address_i(address),
-      .span_i   ({CLIENTS{3'd0}}),
+      .span_i   ({CLIENTS * zyn_types::SPAN_BITS{1'b0}}),
       .granted_o(granted)
   );
   assign load_taken_o    = granted[OUTPUT_PIXELS+:PORTS];
@@ -63,11 +73,11 @@ module zyn_activation_buffer #(
   for (genvar b = 0; b < BANKS; b++) begin : g_bank
     logic [CLIENTS-1:0] winner;
     logic [ROW_BITS-1:0] shared_row, window_row_q;
-    logic [127:0] written;
+    logic [WORD_BITS-1:0] written;
 
     zyn_bank_port #(.CLIENTS(CLIENTS), .WRITERS(STORE), .BANKS(BANKS), .ROW_BITS(ROW_BITS)) u_port (
         .clk_i,
-        .bank_i   (5'(b)),
+        .bank_i   (zyn_types::BANK_NUMBER_BITS'(b)),
         .request_i(request),
         .address_i(address),
         .word_i   (words),
@@ -77,18 +87,19 @@ module zyn_activation_buffer #(
     );
 
     // Banks before the window's first word hold its last words, one row further on.
-    always_ff @(posedge clk_i) window_row_q <= ROW_BITS'((window_address_i + 17'(BANKS - 1 - b)) >> BANK_BITS);
+    wire [ADDRESS_BITS-1:0] rounded_up = window_address_i + ADDRESS_BITS'(BANKS - 1 - b);
+    always_ff @(posedge clk_i) window_row_q <= ROW_BITS'(rounded_up >> BANK_BITS);
 
-    zyn_dual_port_ram #(.WIDTH(128), .DEPTH(ROWS)) u_ram (
+    zyn_dual_port_ram #(.WIDTH(WORD_BITS), .DEPTH(ROWS)) u_ram (
         .clk_i,
         .a_write_i  (winner[STORE-1:0] != '0),
         .a_read_i   (winner[STORE]),
         .a_address_i(shared_row),
         .a_data_i   (written),
-        .a_data_o   (shared_words[b*128+:128]),
+        .a_data_o   (shared_words[b*WORD_BITS+:WORD_BITS]),
         .b_read_i   (window_read_q),
         .b_address_i(window_row_q),
-        .b_data_o   (window_o[b*128+:128])
+        .b_data_o   (window_o[b*WORD_BITS+:WORD_BITS])
     );
   end
 
@@ -98,13 +109,31 @@ module zyn_activation_buffer #(
       .data_o({store_read, store_bank})
   );
 
-  zyn_word_mux #(.WORDS(BANKS)) u_store_word (.select_i(6'(store_bank)), .words_i(shared_words), .word_o(store_word));
+  zyn_word_mux #(.WORDS(BANKS)) u_store_word (
+      .select_i(zyn_types::SELECT_BITS'(store_bank)),
+      .words_i (shared_words),
+      .word_o  (store_word)
+  );
 
   always_ff @(posedge clk_i) begin
     window_read_q <= window_read_i;
     store_valid_o <= store_read;
     if (store_read) store_word_o <= store_word;
   end
+
+`ifndef SYNTHESIS
+  results_never_refused :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      granted[OUTPUT_PIXELS-1:0] == result_i)
+  else $error("two results of one cycle lie in one bank, so one was lost");
+
+  for (genvar c = 0; c < CLIENTS; c++) begin : g_client
+    inside_the_buffer :
+    assert property (@(posedge clk_i) disable iff (rst_i)
+        request[c] |-> int'(address[c*ADDRESS_BITS+:ADDRESS_BITS]) < WORDS)
+    else $error("a result, load or store lies beyond the activation buffer");
+  end
+`endif
 endmodule
 
 `default_nettype wire

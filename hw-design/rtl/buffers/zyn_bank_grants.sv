@@ -6,20 +6,29 @@ module zyn_bank_grants #(
     parameter int CLIENTS = 4,  // requesters
     parameter int BANKS   = 16  // a power of two
 ) (
-    input  wire  [   CLIENTS-1:0] request_i,
-    input  wire  [CLIENTS*17-1:0] address_i,
-    input  wire  [ CLIENTS*3-1:0] span_i,     // low address bits that take every value
-    output logic [   CLIENTS-1:0] granted_o
+    input  wire  [CLIENTS-1:0]                              request_i,  // client 0 in the lowest bit
+    input  wire  [CLIENTS*zyn_pkg::BUFFER_ADDRESS_BITS-1:0] address_i,  // a word address for each client
+    input  wire  [CLIENTS*zyn_types::SPAN_BITS-1:0]         span_i,     // low address bits that take every value
+    output logic [CLIENTS-1:0]                              granted_o
 );
-  logic [16:0] differing;
+  localparam int ADDRESS_BITS = zyn_pkg::BUFFER_ADDRESS_BITS;
+  localparam int SPAN_BITS = zyn_types::SPAN_BITS;
+
+  if (2 ** $clog2(BANKS) != BANKS) begin : g_bad_banks
+    $error("BANKS must be a power of two");
+  end
+
+  logic [ADDRESS_BITS-1:0] differing, spanned;
 
   always_comb begin
     differing = '0;
+    spanned   = '0;
     granted_o = request_i;
     for (int c = 0; c < CLIENTS; c++) begin
       for (int rival = 0; rival < c; rival++) begin
-        differing = (address_i[c*17+:17] ^ address_i[rival*17+:17]) & ~{14'd0, span_i[c*3+:3] | span_i[rival*3+:3]};
-        if (request_i[rival] && (differing & 17'(BANKS - 1)) == '0) granted_o[c] = 1'b0;
+        differing = address_i[c*ADDRESS_BITS+:ADDRESS_BITS] ^ address_i[rival*ADDRESS_BITS+:ADDRESS_BITS];
+        spanned   = ADDRESS_BITS'(span_i[c*SPAN_BITS+:SPAN_BITS]) | ADDRESS_BITS'(span_i[rival*SPAN_BITS+:SPAN_BITS]);
+        if (request_i[rival] && (differing & ~spanned & ADDRESS_BITS'(BANKS - 1)) == '0) granted_o[c] = 1'b0;
       end
     end
   end

@@ -5,23 +5,24 @@
 module zyn_weight_expander (
     input wire clk_i,
 
-    input wire       entry_write_i,
-    input wire [4:0] entry_address_i,  // the codebook, then the index
-    input wire [7:0] entry_i,
+    input wire                                      entry_write_i,
+    input wire [zyn_pkg::CODEBOOK_ADDRESS_BITS-1:0] entry_address_i,  // the codebook, then the index
+    input wire [7:0]                                entry_i,
 
-    input wire                     valid_i,
-    input wire zyn_types::spread_t spread_i,
-    input wire             [127:0] word_i,
-    input wire             [ 63:0] four_bit_indices_i,
-    input wire             [ 31:0] two_bit_indices_i,
-    input wire             [ 15:0] one_bit_indices_i,
+    input wire                           valid_i,             // otherwise weights_o keeps its value
+    input wire zyn_types::spread_t       spread_i,
+    input wire [zyn_pkg::WORD_BITS-1:0]  word_i,              // used when it is not packed
+    input wire [4*zyn_pkg::CHANNELS-1:0] four_bit_indices_i,  // this bank's half of the word
+    input wire [2*zyn_pkg::CHANNELS-1:0] two_bit_indices_i,   // its quarter
+    input wire [zyn_pkg::CHANNELS-1:0]   one_bit_indices_i,   // its eighth
 
-    output logic [127:0] weights_o
+    output logic [zyn_pkg::WORD_BITS-1:0] weights_o
 );
-  wire [1:0] packing = 2'(spread_i.spacing);  // SPACING_ROWS is not packed either
+  // The top bit is dropped, so SPACING_ROWS counts as not packed.
+  wire [zyn_pkg::PACKING_BITS-1:0] packing = zyn_pkg::PACKING_BITS'(spread_i.spacing);
   wire codebook = spread_i.codebook;
 
-  for (genvar i = 0; i < 16; i++) begin : g_weight
+  for (genvar i = 0; i < zyn_pkg::CHANNELS; i++) begin : g_weight
     (* ram_style = "distributed" *)
     logic [7:0] entries[zyn_pkg::CODEBOOK_SLOTS*zyn_pkg::CODEBOOK_ENTRIES];
     logic [3:0] index;

@@ -12,6 +12,10 @@ module zyn_delay #(
     input  wire  [WIDTH-1:0] data_i,
     output logic [WIDTH-1:0] data_o
 );
+  if (CYCLES < 0 || CYCLES >= zyn_types::RESET_CYCLES) begin : g_bad_cycles
+    $error("CYCLES must be from 0 to below RESET_CYCLES, so that a reset empties the delay");
+  end
+
   if (CYCLES == 0) begin : g_wire
     assign data_o = data_i;
   end else if (CYCLES == 1) begin : g_register

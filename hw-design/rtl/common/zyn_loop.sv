@@ -3,20 +3,24 @@
 // One level of a loop nest: counts count_i iterations over and over, and keeps
 // offset_o = first_i + iteration * step_i without a multiplier.
 module zyn_loop #(
-    parameter int COUNT_BITS  = 12,  // width of the iteration count
-    parameter int OFFSET_BITS = 17   // width of the offset, which wraps
+    parameter int COUNT_BITS  = 2,  // width of the iteration count
+    parameter int OFFSET_BITS = 1   // width of the offset, which wraps
 ) (
     input wire clk_i,
 
-    input wire [ COUNT_BITS-1:0] count_i,
-    input wire [OFFSET_BITS-1:0] first_i,
-    input wire [OFFSET_BITS-1:0] step_i,
+    input wire [COUNT_BITS-1:0]  count_i,  // 0 counts as 1
+    input wire [OFFSET_BITS-1:0] first_i,  // offset of the first iteration
+    input wire [OFFSET_BITS-1:0] step_i,   // added for each further one
 
-    input  wire                    restart_i,
-    input  wire                    advance_i,
-    output logic                   last_o,
+    input  wire                    restart_i,  // go to the first iteration
+    input  wire                    advance_i,  // go to the next, or from the last to the first
+    output logic                   last_o,     // this iteration is the last
     output logic [OFFSET_BITS-1:0] offset_o
 );
+  if (COUNT_BITS < 2) begin : g_bad_count_bits
+    $error("COUNT_BITS must be at least 2");
+  end
+
   logic [COUNT_BITS-1:0] left_q;
 
   always_ff @(posedge clk_i) begin

@@ -1,58 +1,101 @@
-// Types that only the RTL uses. What it shares with software is in zyn_pkg.
+// Types and widths that only the RTL uses. What it shares with software is in zyn_pkg.
+/* verilator lint_off UNUSEDPARAM */
 package zyn_types;
+  // Yosys 0.23 lets no package refer to another, so these repeat zyn_pkg's. zyn_top checks that they agree.
+  localparam int BUFFER_ADDRESS_BITS = 17;
+  localparam int MEMORY_ADDRESS_BITS = 28;
+  localparam int LAYER_BITS = 16;
+  localparam int WAIT_BITS = 16;
+  localparam int CAUSE_BITS = 3;
+  localparam int X_BITS = 21;
+  localparam int END_Y_BITS = 16;
+
+  localparam int POSITION_BITS = 24;  // a descriptor's place in its chain
+  localparam int BURST_LENGTH_BITS = 5;  // words in a burst: 1 to 16
+  localparam int Y_BITS = END_Y_BITS + 1;  // a pixel's input row, which can pass the tile's end
+  localparam int TAP_Y_BITS = Y_BITS + 1;  // a tap's input row, which can be negative
+  localparam int OPERAND_BITS = 9;  // an activation less its zero point
+  localparam int PRODUCT_BITS = 20;  // the sum of a step's 16 products
+  localparam int GATED_COUNT_BITS = 9;  // inputs gated in a step: 0 to 256
+  localparam int ACTIVITY_BITS = 3;  // one of the counters of cycles
+  localparam int SLOT_BITS = 3;  // which eighth of a weight row
+  localparam int SPAN_BITS = 3;  // low address bits that a packed word can cover
+  localparam int BANK_NUMBER_BITS = 5;  // one of a buffer's banks
+  localparam int SELECT_BITS = 6;  // one of a zyn_word_mux's words
+
+  // The least shift of a rescaling. zyn_requantise does not work out the product's bits below it.
+  localparam int LEAST_SHIFT = 18;
+
+  // How long the core stays in reset. Delay lines have no reset of their own, and empty in this time.
+  localparam int RESET_CYCLES = 64;
+
+  // The descriptor queues, as bit numbers.
+  localparam int QUEUES = 4;
+  localparam int WEIGHT_QUEUE = 3;
+  localparam int INPUT_QUEUE = 2;
+  localparam int COMPUTE_QUEUE = 1;
+  localparam int STORE_QUEUE = 0;
+
+  localparam logic [1:0] AXI_OKAY = 2'b00;
+
   // Where the words of a read burst go.
-  localparam logic [1:0] TO_DESCRIPTORS = 2'd0;
-  localparam logic [1:0] TO_WEIGHTS = 2'd1;
-  localparam logic [1:0] TO_TABLES = 2'd2;
-  localparam logic [1:0] TO_ACTIVATIONS = 2'd3;
+  localparam int TARGET_BITS = 2;
+  localparam logic [TARGET_BITS-1:0] TO_DESCRIPTORS = 2'd0;
+  localparam logic [TARGET_BITS-1:0] TO_WEIGHTS = 2'd1;
+  localparam logic [TARGET_BITS-1:0] TO_TABLES = 2'd2;
+  localparam logic [TARGET_BITS-1:0] TO_ACTIVATIONS = 2'd3;
 
   // How the words of a burst lie on chip. They are 2^spacing addresses apart: packed weights fill the gaps,
   // and gathered ones go down one bank.
-  localparam logic [2:0] SPACING_ROWS = 3'd4;
+  localparam int SPACING_BITS = 3;
+  localparam int SPREAD_BITS = SPACING_BITS + 1;
+  localparam logic [SPACING_BITS-1:0] SPACING_ROWS = 3'd4;
 
   typedef struct packed {
-    logic [2:0] spacing;
-    logic       codebook;
+    logic [SPACING_BITS-1:0] spacing;
+    logic                    codebook;
   } spread_t;
 
   // Descriptors that each queue has finished since the doorbell.
   typedef struct packed {
-    logic [15:0] weights;
-    logic [15:0] inputs;
-    logic [15:0] computes;
-    logic [15:0] stores;
+    logic [WAIT_BITS-1:0] weights;
+    logic [WAIT_BITS-1:0] inputs;
+    logic [WAIT_BITS-1:0] computes;
+    logic [WAIT_BITS-1:0] stores;
   } finished_t;
 
   // One AXI burst of a transfer. Addresses count 16-byte words.
   typedef struct packed {
-    logic [27:0] address;
-    logic [4:0]  words;
-    logic [16:0] buffer_address;
-    logic [3:0]  spread;          // a spread_t
-    logic [1:0]  target;
-    logic        last;            // of its transfer
-    logic [15:0] layer;
-    logic [23:0] position;        // of its descriptor in the chain
+    logic [MEMORY_ADDRESS_BITS-1:0] address;
+    logic [BURST_LENGTH_BITS-1:0]   words;
+    logic [BUFFER_ADDRESS_BITS-1:0] buffer_address;
+    logic [SPREAD_BITS-1:0]         spread;          // a spread_t
+    logic [TARGET_BITS-1:0]         target;
+    logic                           last;            // of its transfer
+    logic [LAYER_BITS-1:0]          layer;
+    logic [POSITION_BITS-1:0]       position;        // of its descriptor in the chain
   } burst_t;
 
   // The words that the DMA may touch: start <= address < limit.
   typedef struct packed {
-    logic [27:0] start;
-    logic [27:0] limit;
+    logic [MEMORY_ADDRESS_BITS-1:0] start;
+    logic [MEMORY_ADDRESS_BITS-1:0] limit;
   } window_t;
 
   // A cause of zero means no fault.
   typedef struct packed {
-    logic [2:0]  cause;
-    logic [23:0] position;
+    logic [CAUSE_BITS-1:0]    cause;
+    logic [POSITION_BITS-1:0] position;
   } fault_t;
 
   // An output pixel, as offsets from the tile's first.
+  localparam int PIXEL_BITS = X_BITS + Y_BITS + 2 * BUFFER_ADDRESS_BITS;
+
   typedef struct packed {
-    logic [20:0] x;       // bytes along an input row
-    logic [16:0] y;       // input rows
-    logic [16:0] row;     // y as an address
-    logic [16:0] result;  // address of the result
+    logic [X_BITS-1:0]              x;       // bytes along an input row
+    logic [Y_BITS-1:0]              y;       // input rows
+    logic [BUFFER_ADDRESS_BITS-1:0] row;     // y as an address
+    logic [BUFFER_ADDRESS_BITS-1:0] result;  // address of the result
   } pixel_t;
 
   // What one cycle of the compute pipeline does.
@@ -68,3 +111,4 @@ package zyn_types;
     logic last_group;     // of the descriptor
   } step_t;
 endpackage
+/* verilator lint_on UNUSEDPARAM */

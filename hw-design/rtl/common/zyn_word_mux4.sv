@@ -2,12 +2,12 @@
 
 // One of four words: exactly one LUT for each bit.
 module zyn_word_mux4 (
-    input  wire  [  1:0] select_i,
-    input  wire  [127:0] word0_i,
-    input  wire  [127:0] word1_i,
-    input  wire  [127:0] word2_i,
-    input  wire  [127:0] word3_i,
-    output logic [127:0] word_o
+    input  wire  [1:0]                    select_i,
+    input  wire  [zyn_pkg::WORD_BITS-1:0] word0_i,
+    input  wire  [zyn_pkg::WORD_BITS-1:0] word1_i,
+    input  wire  [zyn_pkg::WORD_BITS-1:0] word2_i,
+    input  wire  [zyn_pkg::WORD_BITS-1:0] word3_i,
+    output logic [zyn_pkg::WORD_BITS-1:0] word_o
 );
   always_comb begin
     case (select_i)

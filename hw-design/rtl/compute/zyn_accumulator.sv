@@ -8,24 +8,26 @@ module zyn_accumulator #(
 ) (
     input wire clk_i,
 
-    input wire        add_i,
-    input wire        clear_i,
-    input wire [19:0] product_i,
-    input wire        carry_i,
-    input wire        recall_i,
-    input wire [31:0] recalled_i,
+    input wire                                 add_i,     // adds product_i and carry_i
+    input wire                                 clear_i,   // the next sum starts from 0
+    input wire [zyn_types::PRODUCT_BITS-1:0]   product_i,
+    input wire                                 carry_i,
+    input wire                                 recall_i,  // the next sum starts from recalled_i
+    input wire [zyn_pkg::ACCUMULATOR_BITS-1:0] recalled_i,
 
-    input wire sum_closed_i,
-    input wire pool_opened_i,
+    input wire sum_closed_i,   // the previous cycle ended a sum
+    input wire pool_opened_i,  // that sum is the first of its window
 
-    input  wire         group_closed_i,
-    input  wire  [31:0] behind_i,
-    output logic [31:0] leaving_o
+    input  wire                                  group_closed_i,  // the largest sum enters the queue
+    input  wire  [zyn_pkg::ACCUMULATOR_BITS-1:0] behind_i,        // the next place in the queue
+    output logic [zyn_pkg::ACCUMULATOR_BITS-1:0] leaving_o        // this place
 );
-  logic signed [31:0] sum_q, total_q, largest_q;
+  localparam int ACCUMULATOR_BITS = zyn_pkg::ACCUMULATOR_BITS;
 
-  wire [32:0] with_carry = {sum_q, 1'b1} + {32'($signed(product_i)), carry_i};
-  wire [31:0] total = 32'(with_carry >> 1);
+  logic signed [ACCUMULATOR_BITS-1:0] sum_q, total_q, largest_q;
+
+  wire [ACCUMULATOR_BITS:0] with_carry = {sum_q, 1'b1} + {ACCUMULATOR_BITS'($signed(product_i)), carry_i};
+  wire [ACCUMULATOR_BITS-1:0] total = ACCUMULATOR_BITS'(with_carry >> 1);
 
   // A second register for the closed sum lets the first use its reset pin, which costs no logic.
   always_ff @(posedge clk_i) begin

@@ -20,16 +20,22 @@ module zyn_accumulators #(
     input wire interleaved_i,  // each plane has a held sum of its own
 
     /* verilator lint_off UNUSEDSIGNAL */
-    input wire zyn_types::step_t  step_i,
-    input wire [PIXELS*16*32-1:0] products_i,  // each fits 20 bits
+    input wire zyn_types::step_t              step_i,     // arrives with its products
+    input wire [PIXELS*zyn_pkg::CHANNELS*zyn_pkg::ACCUMULATOR_BITS-1:0] products_i,  // each fits PRODUCT_BITS
     /* verilator lint_on UNUSEDSIGNAL */
-    input wire [   PIXELS*16-1:0] carries_i,
+    input wire [PIXELS*zyn_pkg::CHANNELS-1:0] carries_i,  // 0 or 1 more for each product
 
-    output logic [OUTPUT_PIXELS*16*32-1:0] sums_o
+    output logic [OUTPUT_PIXELS*zyn_pkg::CHANNELS*zyn_pkg::ACCUMULATOR_BITS-1:0] sums_o  // [lane][channel]
 );
-  localparam int SUMS = PIXELS * 16;
-  localparam int SUMS_OUT = OUTPUT_PIXELS * 16;
+  localparam int CHANNELS = zyn_pkg::CHANNELS;
+  localparam int ACCUMULATOR_BITS = zyn_pkg::ACCUMULATOR_BITS;
+  localparam int SUMS = PIXELS * CHANNELS;
+  localparam int SUMS_OUT = OUTPUT_PIXELS * CHANNELS;
   localparam int PLANE_BITS = $clog2(zyn_pkg::HELD_PLANES);
+
+  if (OUTPUT_PIXELS < 1 || PIXELS % OUTPUT_PIXELS != 0) begin : g_bad_output_pixels
+    $error("OUTPUT_PIXELS must divide PIXELS");
+  end
 
   logic sum_closed_q, pool_opened_q, group_closing_q, group_closed_q;
 
@@ -37,14 +43,14 @@ module zyn_accumulators #(
   wire recall = step_i.opens_plane && interleaved_i && resume_i;
 
   (* ram_style = "distributed" *)
-  logic [16*32-1:0] held[zyn_pkg::HELD_PLANES];
-  logic [16*32-1:0] recalled_q;
+  logic [CHANNELS*ACCUMULATOR_BITS-1:0] held[zyn_pkg::HELD_PLANES];
+  logic [CHANNELS*ACCUMULATOR_BITS-1:0] recalled_q;
   logic [PLANE_BITS-1:0] next_kept_q, next_recalled_q;
   logic keep_q;
 
   always_ff @(posedge clk_i) begin
     keep_q <= group_closed_q && interleaved_i;
-    if (keep_q) held[next_kept_q] <= sums_o[16*32-1:0];
+    if (keep_q) held[next_kept_q] <= sums_o[CHANNELS*ACCUMULATOR_BITS-1:0];
     if (interleaved_i) recalled_q <= held[next_recalled_q];
     next_kept_q     <= start_i ? '0 : next_kept_q + PLANE_BITS'(keep_q);
     next_recalled_q <= start_i ? '0 : next_recalled_q + PLANE_BITS'(recall);
@@ -58,7 +64,7 @@ module zyn_accumulators #(
   end
 
   for (genvar i = 0; i < SUMS; i++) begin : g_sum
-    logic [31:0] leaving, behind;
+    logic [ACCUMULATOR_BITS-1:0] leaving, behind;
 
     if (i + SUMS_OUT < SUMS) begin : g_queued
       assign behind = g_sum[i+SUMS_OUT].leaving;
@@ -66,14 +72,14 @@ module zyn_accumulators #(
       assign behind = '0;
     end
 
-    zyn_accumulator #(.RECALLS(i < 16), .LAST(i + SUMS_OUT >= SUMS)) u_accumulator (
+    zyn_accumulator #(.RECALLS(i < CHANNELS), .LAST(i + SUMS_OUT >= SUMS)) u_accumulator (
         .clk_i,
         .add_i         (step_i.multiply),
         .clear_i       (clear),
-        .product_i     (products_i[i*32+:20]),
+        .product_i     (products_i[i*ACCUMULATOR_BITS+:zyn_types::PRODUCT_BITS]),
         .carry_i       (carries_i[i]),
         .recall_i      (recall),
-        .recalled_i    (recalled_q[i%16*32+:32]),
+        .recalled_i    (recalled_q[i%CHANNELS*ACCUMULATOR_BITS+:ACCUMULATOR_BITS]),
         .sum_closed_i  (sum_closed_q),
         .pool_opened_i (pool_opened_q),
         .group_closed_i(group_closed_q),
@@ -82,7 +88,7 @@ module zyn_accumulators #(
     );
 
     if (i < SUMS_OUT) begin : g_front
-      assign sums_o[i*32+:32] = leaving;
+      assign sums_o[i*ACCUMULATOR_BITS+:ACCUMULATOR_BITS] = leaving;
     end
   end
 endmodule

@@ -11,6 +11,8 @@
 //
 // Depthwise weights leave all but two slices of a column idle. With pair_taps_i, the two below them
 // multiply the same channels of the next tap.
+//
+// Between steps the inputs hold anything, so zyn_compute asserts the conditions on them.
 module zyn_array #(
     parameter int PIXELS     = 1,   // lanes
     parameter int PACK_SHIFT = 19,  // bits between the two weights of a slice
@@ -18,30 +20,43 @@ module zyn_array #(
 ) (
     input wire clk_i,
 
-    input wire                  pair_taps_i,
-    input wire                  centre_i,     // never with pair_taps_i
-    input wire [           7:0] zero_point_i,
-    input wire [        2047:0] weights_i,    // [input channel][output channel], within +-127
-    input wire [PIXELS*128-1:0] taps_i,       // [lane][input channel]
-    input wire [PIXELS*128-1:0] next_taps_i,
+    input wire                                 pair_taps_i,   // the idle slices take next_taps_i
+    input wire                                 centre_i,      // never with pair_taps_i
+    input wire [7:0]                           zero_point_i,  // subtracted with centre_i
+    input wire [zyn_pkg::WEIGHT_ROW_BITS-1:0]  weights_i,     // [input channel][output channel], within +-127
+    input wire [PIXELS*zyn_pkg::WORD_BITS-1:0] taps_i,        // [lane][input channel]
+    input wire [PIXELS*zyn_pkg::WORD_BITS-1:0] next_taps_i,   // the word after each lane's tap
 
-    output logic [   PIXELS*16-1:0] zeros_o,   // which taps are gated, a cycle after them
-    output logic [PIXELS*16*32-1:0] sums_o,    // [lane][output channel]
-    output logic [   PIXELS*16-1:0] carries_o  // 0 or 1 more for each sum, which the next adder takes for free
+    // Which taps are gated, a cycle after them
+    output logic [PIXELS*zyn_pkg::CHANNELS-1:0] zeros_o,
+    output logic [PIXELS*zyn_pkg::CHANNELS*zyn_pkg::ACCUMULATOR_BITS-1:0] sums_o,  // [lane][output channel]
+    // 0 or 1 more for each sum, which the next adder takes for free
+    output logic [PIXELS*zyn_pkg::CHANNELS-1:0] carries_o
 );
-  localparam int COLUMNS = 8;
-  localparam int CASCADES = 16 / CASCADE;
+  localparam int CHANNELS = zyn_pkg::CHANNELS;
+  localparam int WORD_BITS = zyn_pkg::WORD_BITS;
+  localparam int OPERAND_BITS = zyn_types::OPERAND_BITS;
+  localparam int ACCUMULATOR_BITS = zyn_pkg::ACCUMULATOR_BITS;
+  localparam int COLUMNS = CHANNELS / 2;
+  localparam int CASCADES = CHANNELS / CASCADE;
   localparam int SUM_BITS = 2 * PACK_SHIFT;
+
+  if (CASCADE < 1 || CHANNELS % CASCADE != 0) begin : g_bad_cascade
+    $error("CASCADE must divide 16");
+  end
+  if (CASCADE * 127 * 255 >= 2 ** (PACK_SHIFT - 1)) begin : g_bad_pack_shift
+    $error("a cascade of products must fit PACK_SHIFT signed bits");
+  end
 
   logic signed [7:0] offset_q;
   always_ff @(posedge clk_i) offset_q <= centre_i ? zero_point_i : '0;
 
-  for (genvar row = 0; row < 16; row++) begin : g_row
-    logic [127:0] weights;
+  for (genvar row = 0; row < CHANNELS; row++) begin : g_row
+    logic [WORD_BITS-1:0] weights;
 
-    zyn_delay #(.WIDTH(128), .CYCLES(row % CASCADE)) u_skew (
+    zyn_delay #(.WIDTH(WORD_BITS), .CYCLES(row % CASCADE)) u_skew (
         .clk_i,
-        .data_i(weights_i[row*128+:128]),
+        .data_i(weights_i[row*WORD_BITS+:WORD_BITS]),
         .data_o(weights)
     );
 
@@ -50,29 +65,29 @@ module zyn_array #(
 
       zyn_weight_pack #(.PACK_SHIFT(PACK_SHIFT)) u_pack (
           .clk_i,
-          .low_i   (weights[column*16+:8]),
-          .high_i  (weights[column*16+8+:8]),
+          .low_i   (weights[column*2*8+:8]),
+          .high_i  (weights[column*2*8+8+:8]),
           .packed_o(packed_weights)
       );
     end
   end
 
   for (genvar lane = 0; lane < PIXELS; lane++) begin : g_lane
-    for (genvar row = 0; row < 16; row++) begin : g_operand
-      wire signed [7:0] tap = taps_i[lane*128+row*8+:8];
-      wire signed [7:0] next_tap = next_taps_i[lane*128+(row+14)%16*8+:8];
-      wire [8:0] own = 9'(tap) - 9'(offset_q);
-      wire [8:0] paired = pair_taps_i ? 9'(next_tap) : own;
-      logic [8:0] activation, paired_activation;
+    for (genvar row = 0; row < CHANNELS; row++) begin : g_operand
+      wire signed [7:0] tap = taps_i[lane*WORD_BITS+row*8+:8];
+      wire signed [7:0] next_tap = next_taps_i[lane*WORD_BITS+(row+CHANNELS-2)%CHANNELS*8+:8];
+      wire [OPERAND_BITS-1:0] own = OPERAND_BITS'(tap) - OPERAND_BITS'(offset_q);
+      wire [OPERAND_BITS-1:0] paired = pair_taps_i ? OPERAND_BITS'(next_tap) : own;
+      logic [OPERAND_BITS-1:0] activation, paired_activation;
       logic multiply_q, multiply, gated_q;
 
       always_ff @(posedge clk_i) begin
         multiply_q <= !centre_i || tap != offset_q;
         gated_q    <= !multiply;
       end
-      assign zeros_o[lane*16+row] = !multiply_q;
+      assign zeros_o[lane*CHANNELS+row] = !multiply_q;
 
-      zyn_delay #(.WIDTH(18), .CYCLES(row % CASCADE + 1)) u_skew (
+      zyn_delay #(.WIDTH(2 * OPERAND_BITS), .CYCLES(row % CASCADE + 1)) u_skew (
           .clk_i,
           .data_i({paired, own}),
           .data_o({paired_activation, activation})
@@ -82,11 +97,12 @@ module zyn_array #(
     end
 
     for (genvar column = 0; column < COLUMNS; column++) begin : g_sum
+      localparam int LOW = lane * CHANNELS + 2 * column;  // the first of the column's two sums
       logic [CASCADES*SUM_BITS-1:0] cascade_sums;
-      logic signed [19:0] low, high;
+      logic signed [zyn_types::PRODUCT_BITS-1:0] low, high;
       logic borrow;
 
-      for (genvar row = 0; row < 16; row++) begin : g_cell
+      for (genvar row = 0; row < CHANNELS; row++) begin : g_cell
         localparam bit TAKES_NEXT_TAP = row / 2 == (column + 1) % COLUMNS;
         logic [SUM_BITS-1:0] above, sum;
 
@@ -119,9 +135,9 @@ module zyn_array #(
           .borrow_o(borrow)
       );
 
-      assign sums_o[(lane*16+column*2)*32+:32]   = 32'(low);
-      assign sums_o[(lane*16+column*2+1)*32+:32] = 32'(high);
-      assign carries_o[lane*16+column*2+:2]      = {borrow, 1'b0};
+      assign sums_o[LOW*ACCUMULATOR_BITS+:ACCUMULATOR_BITS] = ACCUMULATOR_BITS'(low);
+      assign sums_o[(LOW+1)*ACCUMULATOR_BITS+:ACCUMULATOR_BITS] = ACCUMULATOR_BITS'(high);
+      assign carries_o[LOW+:2] = {borrow, 1'b0};
     end
   end
 endmodule

@@ -5,16 +5,16 @@
 module zyn_channel_parameters (
     input wire clk_i,
 
-    input wire                       load_i,
+    input wire                       load_i,  // parameters_i start to wait
     input wire zyn_pkg::parameters_t parameters_i,
-    input wire                       take_i,
+    input wire                       take_i,  // the waiting ones take effect
 
-    output logic [31:0] bias_o,
-    output logic [30:0] multiplier_o,
-    output logic        round_twice_o,
-    output logic [ 5:0] extra_shift_o
+    output logic [zyn_pkg::ACCUMULATOR_BITS-1:0] bias_o,         // with the sum
+    output logic [zyn_pkg::MULTIPLIER_BITS-1:0]  multiplier_o,   // one cycle later
+    output logic                                 round_twice_o,  // two cycles later
+    output logic [zyn_pkg::SHIFT_BITS-1:0]       extra_shift_o   // shift - LEAST_SHIFT, four cycles later
 );
-  localparam logic [5:0] LEAST_SHIFT = 6'd18;
+  localparam int SHIFT_BITS = zyn_pkg::SHIFT_BITS;
 
   /* verilator lint_off UNUSEDSIGNAL */
   zyn_pkg::parameters_t waiting_q, current_q;
@@ -26,12 +26,12 @@ module zyn_channel_parameters (
     multiplier_o <= current_q.multiplier;
   end
 
-  wire [5:0] extra_shift = current_q.shift - LEAST_SHIFT;
+  wire [SHIFT_BITS-1:0] extra_shift = current_q.shift - SHIFT_BITS'(zyn_types::LEAST_SHIFT);
   wire round_twice = current_q.round_twice;
   assign bias_o = current_q.bias;
 
   zyn_delay #(.WIDTH(1), .CYCLES(2)) u_round (.clk_i, .data_i(round_twice), .data_o(round_twice_o));
-  zyn_delay #(.WIDTH(6), .CYCLES(4)) u_shift (.clk_i, .data_i(extra_shift), .data_o(extra_shift_o));
+  zyn_delay #(.WIDTH(SHIFT_BITS), .CYCLES(4)) u_shift (.clk_i, .data_i(extra_shift), .data_o(extra_shift_o));
 endmodule
 
 `default_nettype wire

@@ -9,16 +9,20 @@ module zyn_dsp_cell #(
     parameter int PACK_SHIFT = 19,  // bits between the weights
     parameter bit FIRST      = 0    // it starts a cascade, and ignores sum_i
 ) (
-    input  wire                            clk_i,
-    input  wire signed  [  PACK_SHIFT+7:0] weights_i,
-    input  wire signed  [             8:0] activation_i,
-    input  wire                            multiply_i,    // unset where the activation is zero
-    input  wire                            gated_i,       // the opposite, a cycle later
-    input  wire signed  [2*PACK_SHIFT-1:0] sum_i,
-    output logic signed [2*PACK_SHIFT-1:0] sum_o
+    input  wire                                       clk_i,
+    input  wire  signed [PACK_SHIFT+7:0]              weights_i,
+    input  wire  signed [zyn_types::OPERAND_BITS-1:0] activation_i,
+    input  wire                                       multiply_i,  // unset where the activation is zero
+    input  wire                                       gated_i,     // the opposite, a cycle later
+    input  wire  signed [2*PACK_SHIFT-1:0]            sum_i,
+    output logic signed [2*PACK_SHIFT-1:0]            sum_o
 );
+  if (PACK_SHIFT < 16 || PACK_SHIFT > 19) begin : g_bad_pack_shift
+    $error("PACK_SHIFT must be from 16, which holds a product, to 19, which fills the widest port");
+  end
+
   logic signed [PACK_SHIFT+7:0] weights_q;
-  logic signed [8:0] activation_q;
+  logic signed [zyn_types::OPERAND_BITS-1:0] activation_q;
   logic signed [2*PACK_SHIFT-1:0] product_q;
 
   always_ff @(posedge clk_i) begin

@@ -5,18 +5,18 @@ module zyn_pixel_lane (
     input wire clk_i,
 
     input wire                    forget_i,  // the lane is unused until it is seeded
-    input wire                    seed_i,
+    input wire                    seed_i,    // first_i is the lane's pixel in the first group
     input wire zyn_types::pixel_t first_i,
 
-    input wire                    rewind_i,
-    input wire                    advance_i,
-    input wire zyn_types::pixel_t step_i,
-    input wire zyn_types::pixel_t wrapped_step_i,
+    input wire                    rewind_i,        // go to the first group
+    input wire                    advance_i,       // go to the next group
+    input wire zyn_types::pixel_t step_i,          // from group to group
+    input wire zyn_types::pixel_t wrapped_step_i,  // the same, past the end of a row
 
-    input  wire        [19:0] end_x_i,
-    input  wire        [15:0] end_y_i,
-    output zyn_types::pixel_t pixel_o,
-    output logic              inside_o
+    input  wire  [zyn_pkg::END_X_BITS-1:0] end_x_i,
+    input  wire  [zyn_pkg::END_Y_BITS-1:0] end_y_i,
+    output zyn_types::pixel_t              pixel_o,
+    output logic                           inside_o  // the pixel belongs to the tile
 );
   zyn_types::pixel_t first_q, next_pixel;
   logic used_q;
@@ -33,7 +33,7 @@ module zyn_pixel_lane (
     else if (advance_i) pixel_o <= next_pixel;
   end
 
-  assign inside_o = used_q && pixel_o.x < 21'(end_x_i) && pixel_o.y < 17'(end_y_i);
+  assign inside_o = used_q && pixel_o.x < zyn_pkg::X_BITS'(end_x_i) && pixel_o.y < zyn_types::Y_BITS'(end_y_i);
 endmodule
 
 `default_nettype wire

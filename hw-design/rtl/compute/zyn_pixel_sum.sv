@@ -7,8 +7,8 @@ module zyn_pixel_sum (
     output zyn_types::pixel_t      sum_o,
     output logic                   negative_x_o
 );
-  wire [20:0] x = pixel_i.x + step_i.x;
-  assign negative_x_o = x[20];
+  wire [zyn_pkg::X_BITS-1:0] x = pixel_i.x + step_i.x;
+  assign negative_x_o = x[zyn_pkg::X_BITS-1];
 
   always_comb begin
     sum_o.x      = x;

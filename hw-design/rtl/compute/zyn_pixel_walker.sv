@@ -12,25 +12,31 @@ module zyn_pixel_walker #(
     input wire rst_i,
 
     /* verilator lint_off UNUSEDSIGNAL */
-    input wire zyn_pkg::compute_t tile_i,
+    input wire zyn_pkg::compute_t tile_i,  // stays until its last result
     /* verilator lint_on UNUSEDSIGNAL */
 
-    input  wire  start_i,
-    output logic seeded_o,  // a pulse: rewind_i will now give the first group
-    input  wire  rewind_i,
-    input  wire  advance_i,
+    input  wire  start_i,    // seed the lanes
+    output logic seeded_o,   // a pulse: rewind_i will now give the first group
+    input  wire  rewind_i,   // go to the first group
+    input  wire  advance_i,  // go to the next group
 
-    output logic [PIXELS*72-1:0] pixels_o,  // a zyn_types::pixel_t for each lane
-    output logic [   PIXELS-1:0] inside_o   // the lane's pixel belongs to the tile
+    output logic [PIXELS*zyn_types::PIXEL_BITS-1:0] pixels_o,  // a zyn_types::pixel_t for each lane
+    output logic [PIXELS-1:0]                       inside_o   // the lane's pixel belongs to the tile
 );
+  localparam int LANE_COUNT_BITS = zyn_pkg::LANE_COUNT_BITS;
+
+  if (PIXELS < 1 || PIXELS >= 2 ** LANE_COUNT_BITS) begin : g_bad_pixels
+    $error("PIXELS must fit a count of lanes");
+  end
+
   zyn_types::pixel_t step_q, wrapped_step_q, single_step, cursor_q, next_cursor, base_step;
-  logic [4:0] lane_q;
+  logic [LANE_COUNT_BITS-1:0] lane_q;
   logic walking_q, walked_q;
 
   always_comb begin
     single_step        = '0;
-    single_step.x      = 21'(tile_i.stride_x);
-    single_step.result = 17'(tile_i.output_step);
+    single_step.x      = zyn_pkg::X_BITS'(tile_i.stride_x);
+    single_step.result = zyn_pkg::BUFFER_ADDRESS_BITS'(tile_i.output_step);
   end
   assign base_step = start_i ? single_step : cursor_q;
 
@@ -39,15 +45,15 @@ module zyn_pixel_walker #(
   always_ff @(posedge clk_i) begin
     if (start_i || walked_q) begin
       step_q                <= base_step;
-      wrapped_step_q.x      <= base_step.x - 21'(tile_i.wrap_x);
-      wrapped_step_q.y      <= base_step.y + 17'(tile_i.stride_y);
+      wrapped_step_q.x      <= base_step.x - zyn_pkg::X_BITS'(tile_i.wrap_x);
+      wrapped_step_q.y      <= base_step.y + zyn_types::Y_BITS'(tile_i.stride_y);
       wrapped_step_q.row    <= base_step.row + tile_i.stride_y_words;
       wrapped_step_q.result <= base_step.result + tile_i.output_wrap;
     end
     walked_q <= 1'b0;
     if (start_i) begin
       cursor_q  <= '0;
-      lane_q    <= 5'd1;
+      lane_q    <= LANE_COUNT_BITS'(1);
       walking_q <= 1'b1;
     end else if (walking_q) begin
       cursor_q  <= next_cursor;
@@ -66,7 +72,7 @@ module zyn_pixel_walker #(
     zyn_pixel_lane u_lane (
         .clk_i,
         .forget_i      (start_i),
-        .seed_i        (walking_q && lane_q == 5'(l + 1)),
+        .seed_i        (walking_q && lane_q == LANE_COUNT_BITS'(l + 1)),
         .first_i       (cursor_q),
         .rewind_i,
         .advance_i,
@@ -74,10 +80,17 @@ module zyn_pixel_walker #(
         .wrapped_step_i(wrapped_step_q),
         .end_x_i       (tile_i.end_x),
         .end_y_i       (tile_i.end_y),
-        .pixel_o       (pixels_o[l*72+:72]),
+        .pixel_o       (pixels_o[l*zyn_types::PIXEL_BITS+:zyn_types::PIXEL_BITS]),
         .inside_o      (inside_o[l])
     );
   end
+
+`ifndef SYNTHESIS
+  seeded_before_use :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      walking_q |-> !start_i && !rewind_i && !advance_i)
+  else $error("the lanes were moved while they were being seeded");
+`endif
 endmodule
 
 `default_nettype wire

@@ -10,86 +10,127 @@
 module zyn_requantise (
     input wire clk_i,
 
-    input wire [31:0] sum_i,
-    input wire [31:0] bias_i,
-    input wire [30:0] multiplier_i,   // one cycle after the sum
-    input wire        round_twice_i,  // two cycles after the sum
-    input wire [ 5:0] extra_shift_i,  // shift - 18, four cycles after the sum
+    input wire [zyn_pkg::ACCUMULATOR_BITS-1:0] sum_i,
+    input wire [zyn_pkg::ACCUMULATOR_BITS-1:0] bias_i,         // with the sum
+    input wire [zyn_pkg::MULTIPLIER_BITS-1:0]  multiplier_i,   // one cycle after the sum
+    input wire                                 round_twice_i,  // two cycles after the sum
+    input wire [zyn_pkg::SHIFT_BITS-1:0]       extra_shift_i,  // shift - 18, four cycles after the sum
 
-    input wire signed [ 7:0] zero_point_i,
+    input wire signed [7:0]  zero_point_i,  // these three stay for a whole descriptor
     input wire signed [15:0] min_i,
     input wire signed [15:0] max_i,
 
     output logic [15:0] result_o
 );
-  // Twice the result is kept in this many bits, and saturates beyond them.
-  localparam int KEPT_BITS = 17;
+  localparam int ACCUMULATOR_BITS = zyn_pkg::ACCUMULATOR_BITS;
+  localparam int MULTIPLIER_BITS = zyn_pkg::MULTIPLIER_BITS;
 
-  logic [31:0] biased1_q;
+  // The sum and the multiplier are cut into parts that fit the ports of a DSP slice, of 24 and 17 unsigned bits.
+  localparam int LONG_BITS = 24;
+  localparam int SHORT_BITS = zyn_types::LEAST_SHIFT - 1;
+  localparam int SUM_HIGH_BITS = ACCUMULATOR_BITS - LONG_BITS;
+  localparam int CORNER_BITS = SUM_HIGH_BITS + MULTIPLIER_BITS - LONG_BITS;
+  localparam int SCALED_BITS = ACCUMULATOR_BITS + MULTIPLIER_BITS - SHORT_BITS;  // without the bits that never matter
+  localparam int PARTIAL_BITS = ACCUMULATOR_BITS + MULTIPLIER_BITS - LONG_BITS;
+  localparam int FIRST_ROUNDING_BIT = 30;
+  localparam int RESULT_BITS = 16;
+  // Twice the result is kept in this many bits, and saturates beyond them.
+  localparam int KEPT_BITS = RESULT_BITS + 1;
+  // The shift is by whole bytes, and then by up to 7 bits.
+  localparam int FINE_SHIFT_BITS = 3;
+  localparam int BYTE_SHIFT_BITS = zyn_pkg::SHIFT_BITS - FINE_SHIFT_BITS;
+  localparam int BYTE_SHIFTS = 2 ** BYTE_SHIFT_BITS;
+  localparam int COARSE_BITS = KEPT_BITS + 7;
+
+  // Stage 1: the bias.
+  logic [ACCUMULATOR_BITS-1:0] biased1_q;
   always_ff @(posedge clk_i) biased1_q <= sum_i + bias_i;
 
-  wire [23:0] sum_low = biased1_q[23:0];
-  wire signed [7:0] sum_high = biased1_q[31:24];
-  wire signed [24:0] multiplier_low = {1'b0, multiplier_i[23:0]};
+  // Stages 2 to 4: the partial products, and their sum.
+  wire [LONG_BITS-1:0] sum_low = biased1_q[LONG_BITS-1:0];
+  wire signed [SUM_HIGH_BITS-1:0] sum_high = biased1_q[ACCUMULATOR_BITS-1:LONG_BITS];
+  wire signed [LONG_BITS:0] multiplier_low = {1'b0, multiplier_i[LONG_BITS-1:0]};
+  wire [7:0] multiplier_high = 8'(multiplier_i[MULTIPLIER_BITS-1:LONG_BITS]);
 
   // sum_high times up to four bits of the multiplier, as shifts and adds.
-  function automatic logic [14:0] times_nibble(input logic signed [7:0] value, input logic [3:0] nibble);
+  function automatic logic [CORNER_BITS-1:0] times_nibble(input logic signed [SUM_HIGH_BITS-1:0] value,
+                                                          input logic [3:0] nibble);
     times_nibble = '0;
-    for (int b = 0; b < 4; b++) times_nibble = times_nibble + ((15'(value) & {15{nibble[b]}}) << b);
+    for (int b = 0; b < 4; b++) times_nibble = times_nibble + ((CORNER_BITS'(value) & {CORNER_BITS{nibble[b]}}) << b);
   endfunction
 
   /* verilator lint_off UNUSEDSIGNAL */
-  logic [40:0] low_low2_q;
+  logic [LONG_BITS+SHORT_BITS-1:0] low_low2_q;
   /* verilator lint_on UNUSEDSIGNAL */
-  logic [37:0] low_high2_q;
-  logic signed [32:0] high_low2_q;
-  logic [14:0] corner_low2_q, corner_high2_q;
-  logic [38:0] lower3_q;           // in units of 2^17
-  logic [38:0] upper3_q;           // in units of 2^24
-  logic signed [45:0] product4_q;  // in units of 2^17
+  logic [LONG_BITS+MULTIPLIER_BITS-SHORT_BITS-1:0] low_high2_q;
+  logic signed [SUM_HIGH_BITS+LONG_BITS:0] high_low2_q;
+  logic [CORNER_BITS-1:0] corner_low2_q, corner_high2_q;
+  logic [PARTIAL_BITS-1:0] lower3_q;  // in units of 2^SHORT_BITS
+  logic [PARTIAL_BITS-1:0] upper3_q;  // in units of 2^LONG_BITS
+  logic signed [SCALED_BITS-1:0] product4_q;  // in units of 2^SHORT_BITS
+
+  // The first rounding rides in the empty bits below the corner, so it takes no adder.
+  wire [CORNER_BITS-1:0] corner = corner_low2_q + corner_high2_q;
+  wire [LONG_BITS-1:0] first_rounding = LONG_BITS'({round_twice_i, {(FIRST_ROUNDING_BIT - LONG_BITS) {1'b0}}});
 
   always_ff @(posedge clk_i) begin
-    low_low2_q     <= sum_low * multiplier_i[16:0];
-    low_high2_q    <= sum_low * multiplier_i[30:17];
+    low_low2_q     <= sum_low * multiplier_i[SHORT_BITS-1:0];
+    low_high2_q    <= sum_low * multiplier_i[MULTIPLIER_BITS-1:SHORT_BITS];
     high_low2_q    <= sum_high * multiplier_low;
-    corner_low2_q  <= times_nibble(sum_high, multiplier_i[27:24]);
-    corner_high2_q <= times_nibble(sum_high, {1'b0, multiplier_i[30:28]}) << 4;
+    corner_low2_q  <= times_nibble(sum_high, multiplier_high[3:0]);
+    corner_high2_q <= times_nibble(sum_high, multiplier_high[7:4]) << 4;
 
-    lower3_q       <= 39'(low_high2_q) + 39'(low_low2_q[40:17]);
-    upper3_q       <= 39'(high_low2_q) + {corner_low2_q + corner_high2_q, 17'd0, round_twice_i, 6'd0};
+    lower3_q       <= PARTIAL_BITS'(low_high2_q) + PARTIAL_BITS'(low_low2_q[SHORT_BITS+:LONG_BITS]);
+    upper3_q       <= PARTIAL_BITS'(high_low2_q) + {corner, first_rounding};
 
-    product4_q     <= 46'(lower3_q) + {upper3_q, 7'd0};
+    product4_q     <= SCALED_BITS'(lower3_q) + {upper3_q, {(LONG_BITS - SHORT_BITS) {1'b0}}};
   end
 
-  // Shift by whole bytes, then by bits. Bits that fall off the top must all equal the sign.
-  wire [KEPT_BITS+6:0] coarse = (KEPT_BITS + 7)'(product4_q >>> {extra_shift_i[5:3], 3'd0});
-  wire [45:0] unlike_sign = product4_q ^ {46{product4_q[45]}};
-  logic [7:0] overflows;  // for each shift by whole bytes
+  // Stage 5: shift by whole bytes. The bits that fall off the top must all equal the sign.
+  wire [BYTE_SHIFT_BITS-1:0] byte_shift = extra_shift_i[FINE_SHIFT_BITS+:BYTE_SHIFT_BITS];
+  wire negative = product4_q[SCALED_BITS-1];
+  wire [SCALED_BITS-1:0] unlike_sign = product4_q ^ {SCALED_BITS{negative}};
+  logic [BYTE_SHIFTS-1:0] overflows;  // worked out for every shift at once, which is faster than shifting first
 
-  always_comb for (int bytes = 0; bytes < 8; bytes++) overflows[bytes] = unlike_sign >> (KEPT_BITS + 6 + 8 * bytes) != '0;
+  for (genvar bytes = 0; bytes < BYTE_SHIFTS; bytes++) begin : g_overflow
+    localparam int SIGN_AFTER_SHIFT = 8 * bytes + COARSE_BITS - 1;
+    wire [SCALED_BITS-1:0] lost = unlike_sign >> SIGN_AFTER_SHIFT;
+    assign overflows[bytes] = lost != '0;
+  end
 
-  logic signed [KEPT_BITS+6:0] coarse5_q;
-  logic [2:0] fine_shift5_q;
+  logic signed [COARSE_BITS-1:0] coarse5_q;
+  logic [FINE_SHIFT_BITS-1:0] fine_shift5_q;
   logic negative5_q, overflow5_q;
-  wire signed [KEPT_BITS+6:0] fine = coarse5_q >>> fine_shift5_q;
+
+  always_ff @(posedge clk_i) begin
+    coarse5_q     <= COARSE_BITS'(product4_q >>> {byte_shift, {FINE_SHIFT_BITS{1'b0}}});
+    fine_shift5_q <= extra_shift_i[FINE_SHIFT_BITS-1:0];
+    negative5_q   <= negative;
+    overflow5_q   <= overflows[byte_shift];
+  end
+
+  // Stage 6: shift by bits, and saturate.
+  wire signed [COARSE_BITS-1:0] fine = coarse5_q >>> fine_shift5_q;
+  wire fits = fine[COARSE_BITS-1:KEPT_BITS-1] == {(COARSE_BITS - KEPT_BITS + 1) {negative5_q}};
+  wire [KEPT_BITS-1:0] saturated = {negative5_q, {(KEPT_BITS - 1) {!negative5_q}}};
   logic signed [KEPT_BITS-1:0] doubled6_q;
+
+  always_ff @(posedge clk_i) begin
+    if (overflow5_q || !fits) doubled6_q <= saturated;
+    else doubled6_q <= fine[KEPT_BITS-1:0];
+  end
+
+  // Stages 7 and 8: halve with ties upward, add the zero point, and clamp.
+  wire signed [KEPT_BITS-1:0] halved = doubled6_q >>> 1;
+  wire signed [KEPT_BITS-1:0] rounding = KEPT_BITS'(doubled6_q[0]);
   logic signed [KEPT_BITS-1:0] result7_q;
 
   always_ff @(posedge clk_i) begin
-    coarse5_q     <= coarse;
-    fine_shift5_q <= extra_shift_i[2:0];
-    negative5_q   <= product4_q[45];
-    overflow5_q   <= overflows[extra_shift_i[5:3]];
-
-    if (overflow5_q || fine[KEPT_BITS+6:KEPT_BITS-1] != {8{negative5_q}})
-      doubled6_q <= {negative5_q, {(KEPT_BITS - 1) {!negative5_q}}};
-    else doubled6_q <= fine[KEPT_BITS-1:0];
-
-    result7_q <= (doubled6_q >>> 1) + KEPT_BITS'(zero_point_i) + $signed(KEPT_BITS'(doubled6_q[0]));
+    result7_q <= halved + KEPT_BITS'(zero_point_i) + rounding;
 
     if (result7_q < KEPT_BITS'(min_i)) result_o <= min_i;
     else if (result7_q > KEPT_BITS'(max_i)) result_o <= max_i;
-    else result_o <= result7_q[15:0];
+    else result_o <= result7_q[KEPT_BITS-2:0];
   end
 endmodule
 

@@ -13,24 +13,40 @@ module zyn_sequencer #(
     input wire rst_i,
 
     /* verilator lint_off UNUSEDSIGNAL */
-    input wire zyn_pkg::compute_t tile_i,
+    input wire zyn_pkg::compute_t tile_i,              // stays until its last result
     /* verilator lint_on UNUSEDSIGNAL */
-    input wire                    start_i,
-    input wire                    parameters_taken_i,
+    input wire                    start_i,             // a pulse, with a new tile_i
+    input wire                    parameters_taken_i,  // the output stage has room for the next
 
-    output zyn_types::step_t     step_o,
-    output logic                 stalled_o,         // a step had to wait for the output stage
-    output logic          [15:0] weight_slot_o,     // row, and below it which eighth of the row
-    output logic          [20:0] tap_x_o,           // added to each lane's x
-    output logic          [17:0] tap_y_o,           // added to each lane's y
-    output logic          [16:0] tap_row_o,         // added to each lane's row
-    output logic          [16:0] tap_plane_o,       // likewise
-    output logic [PIXELS*72-1:0] pixels_o,
-    output logic    [PIXELS-1:0] inside_o,
-    output logic          [16:0] result_address_o,  // of lane 0
-    output logic          [16:0] residual_address_o
+    output zyn_types::step_t                        step_o,
+    output logic                                    stalled_o,          // a step had to wait for the output stage
+    output logic [zyn_pkg::ROW_NUMBER_BITS-1:0]     weight_row_o,       // row of the weight buffer
+    output logic [zyn_types::SLOT_BITS-1:0]         weight_slot_o,      // which eighth of that row
+    output logic [zyn_pkg::X_BITS-1:0]              tap_x_o,            // added to each lane's x
+    output logic [zyn_types::TAP_Y_BITS-1:0]        tap_y_o,            // added to each lane's y
+    output logic [zyn_pkg::BUFFER_ADDRESS_BITS-1:0] tap_row_o,          // added to each lane's row
+    output logic [zyn_pkg::BUFFER_ADDRESS_BITS-1:0] tap_plane_o,        // likewise
+    output logic [PIXELS*zyn_types::PIXEL_BITS-1:0] pixels_o,           // a zyn_types::pixel_t for each lane
+    output logic [PIXELS-1:0]                       inside_o,           // lanes whose pixel belongs to the tile
+    output logic [zyn_pkg::BUFFER_ADDRESS_BITS-1:0] result_address_o,   // of lane 0
+    output logic [zyn_pkg::BUFFER_ADDRESS_BITS-1:0] residual_address_o  // of lane 0
 );
-  localparam logic [15:0] SLOTS_PER_ROW = 16'd8;
+  localparam int ROW_NUMBER_BITS = zyn_pkg::ROW_NUMBER_BITS;
+  localparam int SLOT_BITS = zyn_types::SLOT_BITS;
+  localparam int BUFFER_ADDRESS_BITS = zyn_pkg::BUFFER_ADDRESS_BITS;
+  localparam int TAP_Y_BITS = zyn_types::TAP_Y_BITS;
+  localparam int X_BITS = zyn_pkg::X_BITS;
+  // Weights are counted in slots: a row of the weight buffer, and below it an eighth of that row.
+  localparam int SLOT_ADDRESS_BITS = ROW_NUMBER_BITS + SLOT_BITS;
+  localparam logic [SLOT_ADDRESS_BITS-1:0] SLOTS_PER_ROW = SLOT_ADDRESS_BITS'(2 ** SLOT_BITS);
+  localparam logic [SLOT_BITS-1:0] FIRST_SLOT = '0;
+  localparam int DRAIN_BITS = 5;
+  // The loops over rows count y, and above it the same rows as an address.
+  localparam int ROW_OFFSET_BITS = BUFFER_ADDRESS_BITS + TAP_Y_BITS;
+
+  if (DRAIN_CYCLES < 1 || DRAIN_CYCLES > 16) begin : g_bad_drain_cycles
+    $error("DRAIN_CYCLES must be from 1 to 16");
+  end
 
   typedef enum logic [1:0] {
     IDLE,
@@ -41,9 +57,9 @@ module zyn_sequencer #(
 
   state_e state_q, after_residual_q, after_group;
   logic seeded, parameters_waiting_q, parameters_kept_q, opens_pool_q, first_group_q, drained_q;
-  logic [4:0] drain_left_q;
-  logic [15:0] slot_q, plane_slot_q, slot_step_q, next_plane_slot_q;
-  logic [PIXELS*72-1:0] pixels;
+  logic [DRAIN_BITS-1:0] drain_left_q;
+  logic [SLOT_ADDRESS_BITS-1:0] slot_q, plane_slot_q, slot_step_q, next_plane_slot_q;
+  logic [PIXELS*zyn_types::PIXEL_BITS-1:0] pixels;
   logic [PIXELS-1:0] is_inside;
   /* verilator lint_off UNUSEDSIGNAL */
   zyn_types::pixel_t first_pixel;
@@ -51,9 +67,9 @@ module zyn_sequencer #(
   /* verilator lint_on UNUSEDSIGNAL */
 
   logic last_column, last_row, last_plane, last_pass, last_pool_column, last_pool_row, last_group, last_output;
-  logic [20:0] column_x, pool_x;
-  logic [17:0] row_y, pool_y;
-  logic [16:0] row_words, pool_words, plane_words, input_base, result_base, residual_base;
+  logic [X_BITS-1:0] column_x, pool_x;
+  logic [TAP_Y_BITS-1:0] row_y, pool_y;
+  logic [BUFFER_ADDRESS_BITS-1:0] row_words, pool_words, plane_words, result_base, input_base_q, residual_base_q;
 
   wire ends_row = last_column;
   wire ends_plane = ends_row && last_row;
@@ -68,7 +84,7 @@ module zyn_sequencer #(
   wire multiply = state_q == MULTIPLY && (drained_q || !ends_group);
   wire closes_group = state_q == MULTIPLY && drained_q && ends_group;
 
-  assign first_pixel = pixels[71:0];
+  assign first_pixel = pixels[0+:zyn_types::PIXEL_BITS];
   assign after_group = !last_group ? MULTIPLY : last_output ? IDLE : PARAMETERS;
 
   zyn_pixel_walker #(.PIXELS(PIXELS)) u_walker (
@@ -83,32 +99,32 @@ module zyn_sequencer #(
       .inside_o (is_inside)
   );
 
-  zyn_loop #(.COUNT_BITS(12), .OFFSET_BITS(21)) u_columns (
+  zyn_loop #(.COUNT_BITS(zyn_pkg::KERNEL_COUNT_BITS), .OFFSET_BITS(X_BITS)) u_columns (
       .clk_i,
       .count_i  (tile_i.kernel_columns),
-      .first_i  (21'd0),
-      .step_i   (21'(tile_i.tap_x)),
+      .first_i  (X_BITS'(0)),
+      .step_i   (X_BITS'(tile_i.tap_x)),
       .restart_i(start_i),
       .advance_i(multiply),
       .last_o   (last_column),
       .offset_o (column_x)
   );
 
-  zyn_loop #(.COUNT_BITS(12), .OFFSET_BITS(17 + 18)) u_rows (
+  zyn_loop #(.COUNT_BITS(zyn_pkg::KERNEL_COUNT_BITS), .OFFSET_BITS(ROW_OFFSET_BITS)) u_rows (
       .clk_i,
       .count_i  (tile_i.kernel_rows),
-      .first_i  (35'd0),
-      .step_i   ({tile_i.tap_y_words, 18'(tile_i.tap_y)}),
+      .first_i  (ROW_OFFSET_BITS'(0)),
+      .step_i   ({tile_i.tap_y_words, TAP_Y_BITS'(tile_i.tap_y)}),
       .restart_i(start_i),
       .advance_i(multiply && ends_row),
       .last_o   (last_row),
       .offset_o ({row_words, row_y})
   );
 
-  zyn_loop #(.COUNT_BITS(14), .OFFSET_BITS(17)) u_planes (
+  zyn_loop #(.COUNT_BITS(zyn_pkg::PLANE_COUNT_BITS), .OFFSET_BITS(BUFFER_ADDRESS_BITS)) u_planes (
       .clk_i,
       .count_i  (tile_i.input_planes),
-      .first_i  (17'd0),
+      .first_i  (BUFFER_ADDRESS_BITS'(0)),
       .step_i   (tile_i.input_plane_pitch),
       .restart_i(start_i),
       .advance_i(multiply && ends_plane),
@@ -116,7 +132,7 @@ module zyn_sequencer #(
       .offset_o (plane_words)
   );
 
-  zyn_loop #(.COUNT_BITS(2), .OFFSET_BITS(1)) u_passes (
+  zyn_loop #(.COUNT_BITS(zyn_pkg::PASS_COUNT_BITS), .OFFSET_BITS(1)) u_passes (
       .clk_i,
       .count_i  (tile_i.passes),
       .first_i  (1'b0),
@@ -127,29 +143,29 @@ module zyn_sequencer #(
       .offset_o (unused_pass)
   );
 
-  zyn_loop #(.COUNT_BITS(12), .OFFSET_BITS(21)) u_pool_columns (
+  zyn_loop #(.COUNT_BITS(zyn_pkg::POOL_COUNT_BITS), .OFFSET_BITS(X_BITS)) u_pool_columns (
       .clk_i,
       .count_i  (tile_i.pool_columns),
       .first_i  (tile_i.start_x),
-      .step_i   (21'(tile_i.pool_x)),
+      .step_i   (X_BITS'(tile_i.pool_x)),
       .restart_i(start_i),
       .advance_i(multiply && ends_sum),
       .last_o   (last_pool_column),
       .offset_o (pool_x)
   );
 
-  zyn_loop #(.COUNT_BITS(12), .OFFSET_BITS(17 + 18)) u_pool_rows (
+  zyn_loop #(.COUNT_BITS(zyn_pkg::POOL_COUNT_BITS), .OFFSET_BITS(ROW_OFFSET_BITS)) u_pool_rows (
       .clk_i,
       .count_i  (tile_i.pool_rows),
-      .first_i  ({tile_i.input_address, 18'd0}),
-      .step_i   ({tile_i.pool_y_words, 18'(tile_i.pool_y)}),
+      .first_i  ({tile_i.input_address, TAP_Y_BITS'(0)}),
+      .step_i   ({tile_i.pool_y_words, TAP_Y_BITS'(tile_i.pool_y)}),
       .restart_i(start_i),
       .advance_i(multiply && ends_pool_row),
       .last_o   (last_pool_row),
       .offset_o ({pool_words, pool_y})
   );
 
-  zyn_loop #(.COUNT_BITS(17), .OFFSET_BITS(1)) u_groups (
+  zyn_loop #(.COUNT_BITS(zyn_pkg::GROUP_COUNT_BITS), .OFFSET_BITS(1)) u_groups (
       .clk_i,
       .count_i  (tile_i.groups),
       .first_i  (1'b0),
@@ -160,7 +176,7 @@ module zyn_sequencer #(
       .offset_o (unused_group)
   );
 
-  zyn_loop #(.COUNT_BITS(14), .OFFSET_BITS(17)) u_outputs (
+  zyn_loop #(.COUNT_BITS(zyn_pkg::PLANE_COUNT_BITS), .OFFSET_BITS(BUFFER_ADDRESS_BITS)) u_outputs (
       .clk_i,
       .count_i  (tile_i.output_planes),
       .first_i  (tile_i.output_address),
@@ -173,11 +189,11 @@ module zyn_sequencer #(
 
   always_ff @(posedge clk_i) begin
     if (start_i) begin
-      input_base    <= '0;
-      residual_base <= tile_i.residual_address;
+      input_base_q    <= '0;
+      residual_base_q <= tile_i.residual_address;
     end else if (closes_group && last_group) begin
-      if (tile_i.advance_input_plane) input_base <= input_base + tile_i.input_plane_pitch;
-      residual_base <= residual_base + tile_i.residual_plane_pitch;
+      if (tile_i.advance_input_plane) input_base_q <= input_base_q + tile_i.input_plane_pitch;
+      residual_base_q <= residual_base_q + tile_i.residual_plane_pitch;
     end
   end
 
@@ -196,11 +212,11 @@ module zyn_sequencer #(
     else if (read_parameters) parameters_kept_q <= tile_i.shared_parameters;
 
     if (closes_group) begin
-      drain_left_q <= tile_i.wide ? 5'(2 * DRAIN_CYCLES - 1) : 5'(DRAIN_CYCLES - 1);
+      drain_left_q <= tile_i.wide ? DRAIN_BITS'(2 * DRAIN_CYCLES - 1) : DRAIN_BITS'(DRAIN_CYCLES - 1);
       drained_q    <= DRAIN_CYCLES == 1 && !tile_i.wide;
     end else if (!drained_q) begin
       drain_left_q <= drain_left_q - 1'b1;
-      drained_q    <= drain_left_q == 5'd1;
+      drained_q    <= drain_left_q == DRAIN_BITS'(1);
     end
 
     if (open_plane) begin
@@ -220,15 +236,17 @@ module zyn_sequencer #(
 
   // Every sum of a plane runs through the same weights. The next plane's start on the following row, or, where
   // planes are interleaved, one row after this plane's.
-  logic [15:0] parameter_slots_q;
-  wire [15:0] dense_step = tile_i.interleaved ? {13'(tile_i.output_planes), 3'd0} : SLOTS_PER_ROW;
-  wire [15:0] first_weights = next_plane_slot_q + parameter_slots_q;
+  logic [SLOT_ADDRESS_BITS-1:0] parameter_slots_q;
+  wire [SLOT_ADDRESS_BITS-1:0] interleaved_step = {ROW_NUMBER_BITS'(tile_i.output_planes), FIRST_SLOT};
+  wire [SLOT_ADDRESS_BITS-1:0] dense_step = tile_i.interleaved ? interleaved_step : SLOTS_PER_ROW;
+  wire [SLOT_ADDRESS_BITS-1:0] depthwise_step = tile_i.unit_weights ? SLOT_ADDRESS_BITS'(0) : SLOT_ADDRESS_BITS'(1);
+  wire [SLOT_ADDRESS_BITS-1:0] first_weights = next_plane_slot_q + parameter_slots_q;
 
   always_ff @(posedge clk_i) begin
     if (start_i) begin
-      next_plane_slot_q <= {tile_i.weight_row, 3'd0};
+      next_plane_slot_q <= {tile_i.weight_row, FIRST_SLOT};
       parameter_slots_q <= has_parameters ? dense_step : '0;
-      slot_step_q       <= !tile_i.depthwise ? dense_step : tile_i.unit_weights ? 16'd0 : 16'd1;
+      slot_step_q       <= !tile_i.depthwise ? dense_step : depthwise_step;
     end else if (open_plane) begin
       slot_q       <= first_weights;
       plane_slot_q <= first_weights;
@@ -236,7 +254,7 @@ module zyn_sequencer #(
     end else if (multiply) begin
       slot_q <= ends_sum ? plane_slot_q : slot_q + slot_step_q;
       if (!tile_i.shared_parameters && !tile_i.interleaved)
-        next_plane_slot_q <= {slot_q[15:3] + 13'(slot_step_q != '0), 3'd0};
+        next_plane_slot_q <= {slot_q[SLOT_BITS+:ROW_NUMBER_BITS] + ROW_NUMBER_BITS'(slot_step_q != '0), FIRST_SLOT};
     end
   end
 
@@ -252,17 +270,30 @@ module zyn_sequencer #(
     step_o.last_group   <= last_group && last_output;
     stalled_o           <= state_q == MULTIPLY && !multiply;
 
-    weight_slot_o       <= state_q == PARAMETERS ? next_plane_slot_q : slot_q;
+    {weight_row_o, weight_slot_o} <= state_q == PARAMETERS ? next_plane_slot_q : slot_q;
+
     tap_x_o             <= column_x + pool_x;
-    tap_y_o             <= row_y + pool_y + 18'($signed(tile_i.start_y));
+    tap_y_o             <= row_y + pool_y + TAP_Y_BITS'($signed(tile_i.start_y));
     tap_row_o           <= row_words + pool_words;
-    tap_plane_o         <= plane_words + input_base;
+    tap_plane_o         <= plane_words + input_base_q;
     pixels_o            <= pixels;
     inside_o            <= is_inside;
     result_address_o    <= result_base + first_pixel.result;
     // The loops have moved on by the time that the residuals are read.
-    if (closes_group) residual_address_o <= residual_base + first_pixel.result;
+    if (closes_group) residual_address_o <= residual_base_q + first_pixel.result;
   end
+
+`ifndef SYNTHESIS
+  starts_when_idle :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      start_i |-> state_q == IDLE)
+  else $error("a descriptor started before the previous one had ended");
+
+  takes_what_was_read :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      parameters_taken_i |-> parameters_waiting_q)
+  else $error("the output stage took parameters that had not been read");
+`endif
 endmodule
 
 `default_nettype wire

@@ -10,18 +10,18 @@ module zyn_table (
     input wire clk_i,
 
     // Loading: the slot, then the value as an unsigned byte
-    input wire                                 write_i,
-    input wire [                          8:0] write_address_i,
-    input wire [zyn_pkg::TABLE_ENTRY_BITS-1:0] write_first_i,
-    input wire [zyn_pkg::TABLE_ENTRY_BITS-1:0] write_second_i,
+    input wire                                   write_i,
+    input wire [zyn_pkg::TABLE_ADDRESS_BITS-1:0] write_address_i,
+    input wire [zyn_pkg::TABLE_ENTRY_BITS-1:0]   write_first_i,
+    input wire [zyn_pkg::TABLE_ENTRY_BITS-1:0]   write_second_i,
 
     input wire              enable_i,
-    input wire              slot_i,
-    input wire signed [7:0] min_i,
+    input wire              slot_i,  // which table
+    input wire signed [7:0] min_i,   // limits of the result
     input wire signed [7:0] max_i,
 
-    input  wire  [7:0] value_i,
-    input  wire  [7:0] residual_i,
+    input  wire  [7:0] value_i,     // indexes the first table
+    input  wire  [7:0] residual_i,  // indexes the second
     output logic [7:0] result_o
 );
   localparam int BITS = zyn_pkg::TABLE_ENTRY_BITS;

@@ -6,10 +6,14 @@ module zyn_weight_pack #(
     parameter int PACK_SHIFT = 19  // bits between the weights
 ) (
     input  wire                   clk_i,
-    input  wire  [           7:0] low_i,
-    input  wire  [           7:0] high_i,
+    input  wire  [7:0]            low_i,
+    input  wire  [7:0]            high_i,
     output logic [PACK_SHIFT+7:0] packed_o
 );
+  if (PACK_SHIFT <= 8) begin : g_bad_pack_shift
+    $error("PACK_SHIFT must be above 8");
+  end
+
   always_ff @(posedge clk_i) packed_o <= {high_i - 8'(low_i[7]), {(PACK_SHIFT - 8) {low_i[7]}}, low_i};
 endmodule
 

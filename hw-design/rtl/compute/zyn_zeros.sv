@@ -8,23 +8,31 @@ module zyn_zeros #(
 ) (
     input wire clk_i,
 
-    input wire                 start_i,
-    input wire                 mark_zeros_i,
-    input wire                 multiply_i,
-    input wire [   PIXELS-1:0] inside_i,
-    input wire [PIXELS*16-1:0] zeros_i,
+    input wire                                start_i,     // of a descriptor
+    input wire                                mark_zeros_i,
+    input wire                                multiply_i,  // a step of the array
+    input wire [PIXELS-1:0]                   inside_i,    // lanes that have a pixel
+    input wire [PIXELS*zyn_pkg::CHANNELS-1:0] zeros_i,     // [lane][input channel]
 
-    output logic        mark_o,
-    output logic [11:0] mark_address_o,
-    output logic [15:0] marks_o,
-    output logic [ 8:0] count_o          // of a step, 3 cycles after its zeros
+    output logic                                   mark_o,  // writes marks_o
+    output logic [zyn_pkg::MARK_ADDRESS_BITS-1:0]  mark_address_o,
+    output logic [zyn_pkg::CHANNELS-1:0]           marks_o,
+    output logic [zyn_types::GATED_COUNT_BITS-1:0] count_o  // of a step, 3 cycles after its zeros
 );
+  localparam int CHANNELS = zyn_pkg::CHANNELS;
+  localparam int GATED_COUNT_BITS = zyn_types::GATED_COUNT_BITS;
   localparam int QUARTETS = (PIXELS + 3) / 4;
+  localparam int LANE_BITS = $clog2(CHANNELS + 1);  // the zeros of a lane
+  localparam int QUARTET_BITS = $clog2(4 * CHANNELS + 1);  // the zeros of four
 
-  logic [PIXELS*5-1:0] in_lane, in_lane_q;
-  logic [QUARTETS*7-1:0] in_quartet, in_quartet_q;
+  if (PIXELS * CHANNELS >= 2 ** GATED_COUNT_BITS) begin : g_bad_pixels
+    $error("a step's zeros must fit GATED_COUNT_BITS");
+  end
+
+  logic [PIXELS*LANE_BITS-1:0] in_lane, in_lane_q;
+  logic [QUARTETS*QUARTET_BITS-1:0] in_quartet, in_quartet_q;
   logic [PIXELS-1:0] counted;
-  logic [8:0] total;
+  logic [GATED_COUNT_BITS-1:0] total;
 
   wire [PIXELS-1:0] to_count = multiply_i && !mark_zeros_i ? inside_i : '0;
 
@@ -34,22 +42,27 @@ module zyn_zeros #(
       .data_o({mark_o, counted})
   );
 
-  assign marks_o = zeros_i[15:0];
-  always_ff @(posedge clk_i) mark_address_o <= start_i ? '0 : mark_address_o + 12'(mark_o);
+  assign marks_o = zeros_i[0+:CHANNELS];
+  always_ff @(posedge clk_i) mark_address_o <= start_i ? '0 : mark_address_o + zyn_pkg::MARK_ADDRESS_BITS'(mark_o);
 
   always_comb begin
     in_lane    = '0;
     in_quartet = '0;
     total      = '0;
     for (int lane = 0; lane < PIXELS; lane++) begin
-      for (int tap = 0; tap < 16; tap++) in_lane[lane*5+:5] = in_lane[lane*5+:5] + 5'(zeros_i[lane*16+tap]);
-      in_quartet[lane/4*7+:7] = in_quartet[lane/4*7+:7] + 7'(in_lane_q[lane*5+:5]);
+      for (int tap = 0; tap < CHANNELS; tap++)
+        in_lane[lane*LANE_BITS+:LANE_BITS] =
+            in_lane[lane*LANE_BITS+:LANE_BITS] + LANE_BITS'(zeros_i[lane*CHANNELS+tap]);
+      in_quartet[lane/4*QUARTET_BITS+:QUARTET_BITS] =
+          in_quartet[lane/4*QUARTET_BITS+:QUARTET_BITS] + QUARTET_BITS'(in_lane_q[lane*LANE_BITS+:LANE_BITS]);
     end
-    for (int quartet = 0; quartet < QUARTETS; quartet++) total = total + 9'(in_quartet_q[quartet*7+:7]);
+    for (int quartet = 0; quartet < QUARTETS; quartet++)
+      total = total + GATED_COUNT_BITS'(in_quartet_q[quartet*QUARTET_BITS+:QUARTET_BITS]);
   end
 
   always_ff @(posedge clk_i) begin
-    for (int lane = 0; lane < PIXELS; lane++) in_lane_q[lane*5+:5] <= counted[lane] ? in_lane[lane*5+:5] : '0;
+    for (int lane = 0; lane < PIXELS; lane++)
+      in_lane_q[lane*LANE_BITS+:LANE_BITS] <= counted[lane] ? in_lane[lane*LANE_BITS+:LANE_BITS] : '0;
     in_quartet_q <= in_quartet;
     count_o      <= total;
   end

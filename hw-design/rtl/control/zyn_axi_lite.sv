@@ -2,6 +2,7 @@
 
 // AXI4-Lite slave: turns transactions into single-cycle register accesses, one of each kind at a time.
 // Registers are written whole, so a write with only some byte strobes gets SLVERR and changes nothing.
+// It uses no package, because a pipeline's monitor takes this file alone.
 module zyn_axi_lite (
     input wire clk_i,
     input wire rst_i,
@@ -11,26 +12,26 @@ module zyn_axi_lite (
     input  wire         awvalid_i,
     output logic        awready_o,
     input  wire  [31:0] wdata_i,
-    input  wire  [ 3:0] wstrb_i,
+    input  wire  [3:0]  wstrb_i,
     input  wire         wvalid_i,
     output logic        wready_o,
-    output logic [ 1:0] bresp_o,
+    output logic [1:0]  bresp_o,
     output logic        bvalid_o,
     input  wire         bready_i,
     input  wire  [11:0] araddr_i,
     input  wire         arvalid_i,
     output logic        arready_o,
     output logic [31:0] rdata_o,
-    output logic [ 1:0] rresp_o,
+    output logic [1:0]  rresp_o,
     output logic        rvalid_o,
     input  wire         rready_i,
 
     // Register file
-    output logic        write_o,
+    output logic        write_o,     // a pulse for each write
     output logic [11:0] write_address_o,
     output logic [31:0] write_data_o,
     output logic [11:0] read_address_o,
-    input  wire  [31:0] read_data_i
+    input  wire  [31:0] read_data_i  // taken READ_CYCLES after its address
 );
   localparam logic [1:0] OKAY = 2'b00;
   localparam logic [1:0] SLVERR = 2'b10;

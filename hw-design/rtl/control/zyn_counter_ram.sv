@@ -7,20 +7,28 @@ module zyn_counter_ram #(
 ) (
     input wire clk_i,
 
-    input  wire  [$clog2(COUNTERS)-1:0] index_i,
-    input  wire  [                 8:0] amount_i,
-    input  wire                         zero_i,
-    output logic [                31:0] value_o
+    input  wire  [$clog2(COUNTERS)-1:0]            index_i,
+    input  wire  [zyn_types::GATED_COUNT_BITS-1:0] amount_i,  // added to the counter
+    input  wire                                    zero_i,    // zeroes it instead
+    output logic [31:0]                            value_o
 );
   localparam int INDEX_BITS = $clog2(COUNTERS);
 
+  if (2 ** $clog2(COUNTERS) != COUNTERS) begin : g_bad_counters
+    $error("COUNTERS must be a power of two");
+  end
+
   logic [INDEX_BITS-1:0] index1_q, index2_q, index3_q, index4_q;
-  logic [8:0] amount;
+  logic [zyn_types::GATED_COUNT_BITS-1:0] amount;
   logic zero;
   logic [31:0] stored, older_q, oldest_q, current;
   logic [2:0] same_q;
 
-  zyn_delay #(.WIDTH(10), .CYCLES(2)) u_change (.clk_i, .data_i({zero_i, amount_i}), .data_o({zero, amount}));
+  zyn_delay #(.WIDTH(1 + $bits(amount)), .CYCLES(2)) u_change (
+      .clk_i,
+      .data_i({zero_i, amount_i}),
+      .data_o({zero, amount})
+  );
 
   zyn_ram #(.WIDTH(32), .DEPTH(COUNTERS)) u_ram (
       .clk_i,
@@ -32,7 +40,7 @@ module zyn_counter_ram #(
       .read_data_o    (stored)
   );
 
-  // The three latest sums were not yet in the RAM when it was read.
+  // The three latest sums were not yet in the RAM when it was read. That covers a read that collides.
   always_comb begin
     if (same_q[0]) current = value_o;
     else if (same_q[1]) current = older_q;

@@ -8,33 +8,37 @@ module zyn_fetch #(
     input wire clk_i,
     input wire rst_i,
 
-    input wire        start_i,
-    input wire [27:0] chain_address_i,
-    input wire [17:0] chain_words_i,
+    input wire                                    start_i,          // the doorbell
+    input wire [zyn_pkg::MEMORY_ADDRESS_BITS-1:0] chain_address_i,  // of the first block
+    input wire [zyn_pkg::BLOCK_WORDS_BITS-1:0]    chain_words_i,    // length of the first block
 
     // Reads. There is always room for the words of a burst that was asked for.
-    output logic              burst_valid_o,
-    output zyn_types::burst_t burst_o,
-    input  wire               burst_ready_i,
-    input  wire               word_valid_i,
-    input  wire       [127:0] word_i,
+    output logic                          burst_valid_o,
+    output zyn_types::burst_t             burst_o,
+    input  wire                           burst_ready_i,
+    input  wire                           word_valid_i,
+    input  wire  [zyn_pkg::WORD_BITS-1:0] word_i,
 
     // Queues, from bit 3 down: weights, inputs, computes, stores
-    output logic [  3:0] push_o,
-    output logic [127:0] word_o,
-    output logic [ 23:0] position_o,
-    input  wire  [  3:0] ready_i,
+    output logic [zyn_types::QUEUES-1:0]        push_o,
+    output logic [zyn_pkg::WORD_BITS-1:0]       word_o,
+    output logic [zyn_types::POSITION_BITS-1:0] position_o,  // the descriptor's place in the chain
+    input  wire  [zyn_types::QUEUES-1:0]        ready_i,
 
-    input  wire zyn_types::finished_t finished_i,
-    output logic                      ended_o,
-    output logic                      chain_finished_o,
-    output zyn_types::fault_t         fault_o
+    input  wire zyn_types::finished_t finished_i,        // what each queue has finished
+    output logic                      ended_o,           // the last descriptor has been dealt
+    output logic                      chain_finished_o,  // a pulse: every queue has finished
+    output zyn_types::fault_t         fault_o            // stays until reset
 );
+  localparam int QUEUES = zyn_types::QUEUES;
+  localparam int BLOCK_WORDS_BITS = zyn_pkg::BLOCK_WORDS_BITS;
   localparam int AHEAD_WORDS = 128;
-  localparam logic [3:0] WEIGHTS = 4'b1000;
-  localparam logic [3:0] INPUTS = 4'b0100;
-  localparam logic [3:0] COMPUTES = 4'b0010;
-  localparam logic [3:0] STORES = 4'b0001;
+  localparam int AHEAD_BITS = $clog2(AHEAD_WORDS) + 1;
+  localparam int LENGTH_BITS = $clog2(zyn_pkg::COMPUTE_WORDS + 1);  // words in the longest descriptor
+  localparam logic [QUEUES-1:0] WEIGHTS = 1 << zyn_types::WEIGHT_QUEUE;
+  localparam logic [QUEUES-1:0] INPUTS = 1 << zyn_types::INPUT_QUEUE;
+  localparam logic [QUEUES-1:0] COMPUTES = 1 << zyn_types::COMPUTE_QUEUE;
+  localparam logic [QUEUES-1:0] STORES = 1 << zyn_types::STORE_QUEUE;
 
   typedef enum logic [2:0] {
     IDLE,
@@ -48,13 +52,14 @@ module zyn_fetch #(
   } state_e;
 
   state_e state_q;
-  logic [27:0] block_address_q;
-  logic [17:0] block_words_q;
-  logic [7:0] ahead_q;
+  logic [zyn_pkg::MEMORY_ADDRESS_BITS-1:0] block_address_q;
+  logic [BLOCK_WORDS_BITS-1:0] block_words_q;
+  logic [AHEAD_BITS-1:0] ahead_q;
   logic room_q;
-  logic [3:0] opcode_q, queue_q;
-  logic [2:0] words_q;
-  logic [127:0] first_word_q;
+  logic [zyn_pkg::OPCODE_BITS-1:0] opcode_q;
+  logic [QUEUES-1:0] queue_q;
+  logic [LENGTH_BITS-1:0] words_q;
+  logic [zyn_pkg::WORD_BITS-1:0] first_word_q;
   logic word_valid, split_valid, split_ready;
   zyn_types::finished_t given_q;
   zyn_pkg::transfer_t block;
@@ -67,13 +72,16 @@ module zyn_fetch #(
   assign link   = {word_o, first_word_q};
 
   wire deal = state_q == DEAL && word_valid && (queue_q & ~ready_i) == '0;
+  wire [31:0] next_block = link.address;
   wire closes_block = queue_q == '0;
+  wire [BLOCK_WORDS_BITS-1:0] length = BLOCK_WORDS_BITS'(words_q);
+  wire fits_block = closes_block ? block_words_q == length : block_words_q > length;
   assign push_o  = state_q == DEAL && word_valid ? queue_q : '0;
   assign ended_o = state_q == ENDED;
 
   always_comb begin
     block           = '0;
-    block.address   = {block_address_q, 4'd0};
+    block.address   = {block_address_q, zyn_pkg::WORD_OFFSET_BITS'(0)};
     block.run_words = block_words_q;
   end
 
@@ -92,7 +100,7 @@ module zyn_fetch #(
   assign burst_valid_o = split_valid && room_q;
 
   /* verilator lint_off PINCONNECTEMPTY */
-  zyn_fifo #(.WIDTH(128), .DEPTH(AHEAD_WORDS)) u_words (
+  zyn_fifo #(.WIDTH(zyn_pkg::WORD_BITS), .DEPTH(AHEAD_WORDS)) u_words (
       .clk_i,
       .rst_i,
       .push_i (word_valid_i),
@@ -104,10 +112,12 @@ module zyn_fetch #(
   );
   /* verilator lint_on PINCONNECTEMPTY */
 
+  wire [AHEAD_BITS-1:0] asked_words = burst_valid_o && burst_ready_i ? AHEAD_BITS'(burst_o.words) : '0;
+
   // room_q lags by a cycle, which is safe because bursts come at most every other cycle.
   always_ff @(posedge clk_i) begin
-    ahead_q <= ahead_q + (burst_valid_o && burst_ready_i ? 8'(burst_o.words) : 8'd0) - 8'(deal);
-    room_q  <= ahead_q <= 8'(AHEAD_WORDS - BURST_WORDS);
+    ahead_q <= ahead_q + asked_words - AHEAD_BITS'(deal);
+    room_q  <= ahead_q <= AHEAD_BITS'(AHEAD_WORDS - BURST_WORDS);
     if (rst_i) ahead_q <= '0;
   end
 
@@ -131,7 +141,7 @@ module zyn_fetch #(
       if (word_valid) begin
         opcode_q     <= header.opcode;
         first_word_q <= word_o;
-        words_q      <= 3'(zyn_pkg::TRANSFER_WORDS);
+        words_q      <= LENGTH_BITS'(zyn_pkg::TRANSFER_WORDS);
         state_q      <= CHECK;
         case (header.opcode)
           zyn_pkg::OP_LOAD_WEIGHTS, zyn_pkg::OP_LOAD_TABLE, zyn_pkg::OP_GATHER_WEIGHTS: queue_q <= WEIGHTS;
@@ -139,20 +149,20 @@ module zyn_fetch #(
           zyn_pkg::OP_STORE: queue_q <= STORES;
           zyn_pkg::OP_COMPUTE, zyn_pkg::OP_GATES: begin
             queue_q <= COMPUTES;
-            words_q <= 3'(zyn_pkg::COMPUTE_WORDS);
+            words_q <= LENGTH_BITS'(zyn_pkg::COMPUTE_WORDS);
           end
           zyn_pkg::OP_LINK, zyn_pkg::OP_END: begin
             queue_q <= '0;
-            words_q <= 3'(zyn_pkg::LINK_WORDS);
+            words_q <= LENGTH_BITS'(zyn_pkg::LINK_WORDS);
           end
           default: state_q <= FAILED;
         endcase
       end
 
       CHECK: begin
-        if (closes_block ? block_words_q == 18'(words_q) : block_words_q > 18'(words_q)) state_q <= DEAL;
+        if (fits_block) state_q <= DEAL;
         else state_q <= FAILED;
-        block_words_q <= block_words_q - 18'(words_q);
+        block_words_q <= block_words_q - length;
         if (queue_q == WEIGHTS) given_q.weights <= given_q.weights + 1'b1;
         if (queue_q == INPUTS) given_q.inputs <= given_q.inputs + 1'b1;
         if (queue_q == COMPUTES) given_q.computes <= given_q.computes + 1'b1;
@@ -162,11 +172,11 @@ module zyn_fetch #(
       DEAL:
       if (deal) begin
         words_q <= words_q - 1'b1;
-        if (words_q == 3'd1) begin
+        if (words_q == LENGTH_BITS'(1)) begin
           position_o <= position_o + 1'b1;
           state_q    <= closes_block ? FOLLOW : DECODE;
           if (closes_block) begin
-            block_address_q <= link.address[31:4];
+            block_address_q <= zyn_pkg::MEMORY_ADDRESS_BITS'(next_block >> zyn_pkg::WORD_OFFSET_BITS);
             block_words_q   <= link.block_words;
           end
         end
@@ -192,6 +202,18 @@ module zyn_fetch #(
     fault_o.cause    = state_q == FAILED ? zyn_pkg::CAUSE_BAD_DESCRIPTOR : zyn_pkg::CAUSE_NONE;
     fault_o.position = position_o;
   end
+
+`ifndef SYNTHESIS
+  starts_when_idle :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      start_i |-> state_q == IDLE)
+  else $error("the doorbell rang while a chain was being fetched");
+
+  words_were_asked_for :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      word_valid_i |-> ahead_q != '0)
+  else $error("a descriptor word arrived that was not asked for");
+`endif
 endmodule
 
 `default_nettype wire

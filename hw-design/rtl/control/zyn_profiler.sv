@@ -6,42 +6,46 @@ module zyn_profiler (
     input wire clk_i,
     input wire rst_i,
 
-    input  wire  start_i,
+    input  wire  start_i,     // the doorbell
     input  wire  busy_i,
-    input  wire  clear_i,
-    output logic clearing_o,
+    input  wire  clear_i,     // zero every layer's counters
+    output logic clearing_o,  // until that is done
 
     // What the compute unit does in this cycle
-    input wire [15:0] layer_i,
-    input wire [ 2:0] activity_i,
-    input wire [ 8:0] gated_inputs_i,
+    input wire [zyn_pkg::LAYER_BITS-1:0]         layer_i,
+    input wire [zyn_types::ACTIVITY_BITS-1:0]    activity_i,  // the counter that it is charged to
+    input wire [zyn_types::GATED_COUNT_BITS-1:0] gated_inputs_i,
 
     // Bursts as they start; no words means no burst
-    input wire [ 4:0] read_words_i,
-    input wire [15:0] read_layer_i,
-    input wire        read_is_fetch_i,
-    input wire [ 4:0] written_words_i,
-    input wire [15:0] written_layer_i,
+    input wire [zyn_types::BURST_LENGTH_BITS-1:0] read_words_i,
+    input wire [zyn_pkg::LAYER_BITS-1:0]          read_layer_i,
+    input wire                                    read_is_fetch_i,  // descriptors belong to no layer
+    input wire [zyn_types::BURST_LENGTH_BITS-1:0] written_words_i,
+    input wire [zyn_pkg::LAYER_BITS-1:0]          written_layer_i,
 
-    output logic [31:0] words_read_o,
+    output logic [31:0] words_read_o,  // since the doorbell
     output logic [31:0] words_written_o,
 
-    input  wire  [ 3:0] select_counter_i,
-    input  wire  [ 7:0] select_layer_i,
-    output logic [31:0] value_o
+    input  wire  [zyn_pkg::COUNTER_BITS-1:0]       select_counter_i,
+    input  wire  [zyn_pkg::PROFILE_LAYER_BITS-1:0] select_layer_i,
+    output logic [31:0]                            value_o  // the selected counter, while not busy
 );
+  localparam int ACTIVITY_BITS = zyn_types::ACTIVITY_BITS;
+  localparam int PROFILE_LAYER_BITS = zyn_pkg::PROFILE_LAYER_BITS;
+  localparam int GATED_COUNT_BITS = zyn_types::GATED_COUNT_BITS;
   localparam int LAYERS = zyn_pkg::PROFILE_LAYERS;
-  localparam int ACTIVITIES = 8;
+  localparam int ACTIVITIES = 2 ** ACTIVITY_BITS;
 
-  logic [10:0] sweep_q, cycle_index_q;
-  logic [7:0] read_index_q, written_index_q;
-  logic [8:0] gated_amount_q;
-  logic [4:0] read_amount_q, written_amount_q;
+  logic [PROFILE_LAYER_BITS+ACTIVITY_BITS-1:0] sweep_q, cycle_index_q;
+  logic [PROFILE_LAYER_BITS-1:0] read_index_q, written_index_q;
+  logic [GATED_COUNT_BITS-1:0] gated_amount_q;
+  logic [zyn_types::BURST_LENGTH_BITS-1:0] read_amount_q, written_amount_q;
   logic zero_q, counting_q;
   logic [31:0] cycles, words_read, words_written, gated_inputs;
 
-  function automatic logic [7:0] entry_of(input logic [15:0] layer);
-    entry_of = layer >= 16'(LAYERS) ? 8'(LAYERS - 1) : layer[7:0];
+  function automatic logic [PROFILE_LAYER_BITS-1:0] entry_of(input logic [zyn_pkg::LAYER_BITS-1:0] layer);
+    if (layer >= zyn_pkg::LAYER_BITS'(LAYERS)) entry_of = PROFILE_LAYER_BITS'(LAYERS - 1);
+    else entry_of = layer[0+:PROFILE_LAYER_BITS];
   endfunction
 
   always_ff @(posedge clk_i) begin
@@ -68,14 +72,14 @@ module zyn_profiler (
     gated_amount_q   <= busy_i ? gated_inputs_i : '0;
     if (clearing_o) begin
       cycle_index_q   <= sweep_q;
-      read_index_q    <= sweep_q[7:0];
-      written_index_q <= sweep_q[7:0];
+      read_index_q    <= sweep_q[0+:PROFILE_LAYER_BITS];
+      written_index_q <= sweep_q[0+:PROFILE_LAYER_BITS];
     end else if (busy_i) begin
       cycle_index_q   <= {entry_of(layer_i), activity_i};
       read_index_q    <= entry_of(read_layer_i);
       written_index_q <= entry_of(written_layer_i);
     end else begin
-      cycle_index_q   <= {select_layer_i, select_counter_i[2:0]};
+      cycle_index_q   <= {select_layer_i, select_counter_i[0+:ACTIVITY_BITS]};
       read_index_q    <= select_layer_i;
       written_index_q <= select_layer_i;
     end
@@ -84,7 +88,7 @@ module zyn_profiler (
   zyn_counter_ram #(.COUNTERS(LAYERS * ACTIVITIES)) u_cycles (
       .clk_i,
       .index_i (cycle_index_q),
-      .amount_i(9'(counting_q)),
+      .amount_i(GATED_COUNT_BITS'(counting_q)),
       .zero_i  (zero_q),
       .value_o (cycles)
   );
@@ -92,7 +96,7 @@ module zyn_profiler (
   zyn_counter_ram #(.COUNTERS(LAYERS)) u_words_read (
       .clk_i,
       .index_i (read_index_q),
-      .amount_i(9'(read_amount_q)),
+      .amount_i(GATED_COUNT_BITS'(read_amount_q)),
       .zero_i  (zero_q),
       .value_o (words_read)
   );
@@ -100,21 +104,21 @@ module zyn_profiler (
   zyn_counter_ram #(.COUNTERS(LAYERS)) u_words_written (
       .clk_i,
       .index_i (written_index_q),
-      .amount_i(9'(written_amount_q)),
+      .amount_i(GATED_COUNT_BITS'(written_amount_q)),
       .zero_i  (zero_q),
       .value_o (words_written)
   );
 
   zyn_counter_ram #(.COUNTERS(LAYERS)) u_gated_inputs (
       .clk_i,
-      .index_i (cycle_index_q[10:3]),
+      .index_i (cycle_index_q[ACTIVITY_BITS+:PROFILE_LAYER_BITS]),
       .amount_i(gated_amount_q),
       .zero_i  (zero_q),
       .value_o (gated_inputs)
   );
 
   always_comb begin
-    if (select_counter_i < 4'(ACTIVITIES)) value_o = cycles;
+    if (select_counter_i < zyn_pkg::COUNTER_BITS'(ACTIVITIES)) value_o = cycles;
     else if (select_counter_i == zyn_pkg::COUNTER_WORDS_READ) value_o = words_read;
     else if (select_counter_i == zyn_pkg::COUNTER_WORDS_WRITTEN) value_o = words_written;
     else if (select_counter_i == zyn_pkg::COUNTER_GATED_INPUTS) value_o = gated_inputs;

@@ -12,38 +12,40 @@ module zyn_registers #(
     input wire rst_i,
 
     // Accesses
-    input  wire         write_i,
-    input  wire  [11:0] write_address_i,
-    input  wire  [31:0] write_data_i,
-    input  wire  [11:0] read_address_i,
-    output logic [31:0] read_data_o,
+    input  wire                                       write_i,
+    input  wire  [zyn_pkg::REGISTER_ADDRESS_BITS-1:0] write_address_i,
+    input  wire  [31:0]                               write_data_i,
+    input  wire  [zyn_pkg::REGISTER_ADDRESS_BITS-1:0] read_address_i,
+    output logic [31:0]                               read_data_o,
 
     // Commands and settings
-    output logic               start_o,
-    output logic               soft_reset_o,
-    output logic               clear_profile_o,
-    output logic        [27:0] chain_address_o,
-    output logic        [17:0] chain_words_o,
-    output zyn_types::window_t read_window_o,
-    output zyn_types::window_t write_window_o,
-    output logic         [3:0] profile_counter_o,
-    output logic         [7:0] profile_layer_o,
+    output logic                                    start_o,          // a pulse
+    output logic                                    soft_reset_o,     // a pulse
+    output logic                                    clear_profile_o,  // a pulse
+    output logic [zyn_pkg::MEMORY_ADDRESS_BITS-1:0] chain_address_o,
+    output logic [zyn_pkg::BLOCK_WORDS_BITS-1:0]    chain_words_o,
+    output zyn_types::window_t                      read_window_o,
+    output zyn_types::window_t                      write_window_o,
+    output logic [zyn_pkg::COUNTER_BITS-1:0]        profile_counter_o,
+    output logic [zyn_pkg::PROFILE_LAYER_BITS-1:0]  profile_layer_o,
 
     // State
-    input wire                    busy_i,
-    input wire                    resetting_i,
-    input wire                    clearing_profile_i,
-    input wire                    done_event_i,
-    input wire                    error_event_i,
-    input wire zyn_types::fault_t fault_i,
-    input wire             [15:0] layer_i,
-    input wire             [31:0] cycles_i,
-    input wire             [31:0] words_read_i,
-    input wire             [31:0] words_written_i,
-    input wire             [31:0] profile_value_i,
+    input wire                           busy_i,
+    input wire                           resetting_i,
+    input wire                           clearing_profile_i,
+    input wire                           done_event_i,   // a pulse
+    input wire                           error_event_i,  // a pulse
+    input wire zyn_types::fault_t        fault_i,
+    input wire [zyn_pkg::LAYER_BITS-1:0] layer_i,
+    input wire [31:0]                    cycles_i,
+    input wire [31:0]                    words_read_i,
+    input wire [31:0]                    words_written_i,
+    input wire [31:0]                    profile_value_i,
 
-    output logic interrupt_o
+    output logic interrupt_o  // high while an enabled event is set
 );
+  localparam logic [zyn_pkg::WORD_OFFSET_BITS-1:0] WORD_START = '0;
+
   /* verilator lint_off UNUSEDSIGNAL */
   zyn_pkg::control_t control;
   zyn_pkg::interrupt_status_t acknowledged;
@@ -57,6 +59,7 @@ module zyn_registers #(
   zyn_pkg::status_t status;
   logic [31:0] clock_ticks_q;
 
+  wire [zyn_pkg::MEMORY_ADDRESS_BITS-1:0] word_address = write_data_i[31:zyn_pkg::WORD_OFFSET_BITS];
   assign control = write_data_i;
   assign acknowledged = write_data_i;
   assign selected = write_data_i;
@@ -98,12 +101,12 @@ module zyn_registers #(
           if (acknowledged.done) events_q.done <= 1'b0;
           if (acknowledged.error) events_q.error <= 1'b0;
         end
-        zyn_pkg::REG_CHAIN_ADDRESS:      chain_address_o <= write_data_i[31:4];
-        zyn_pkg::REG_CHAIN_WORDS:        chain_words_o <= write_data_i[17:0];
-        zyn_pkg::REG_READ_WINDOW_START:  read_window_o.start <= write_data_i[31:4];
-        zyn_pkg::REG_READ_WINDOW_END:    read_window_o.limit <= write_data_i[31:4];
-        zyn_pkg::REG_WRITE_WINDOW_START: write_window_o.start <= write_data_i[31:4];
-        zyn_pkg::REG_WRITE_WINDOW_END:   write_window_o.limit <= write_data_i[31:4];
+        zyn_pkg::REG_CHAIN_ADDRESS:      chain_address_o <= word_address;
+        zyn_pkg::REG_CHAIN_WORDS:        chain_words_o <= write_data_i[0+:zyn_pkg::BLOCK_WORDS_BITS];
+        zyn_pkg::REG_READ_WINDOW_START:  read_window_o.start <= word_address;
+        zyn_pkg::REG_READ_WINDOW_END:    read_window_o.limit <= word_address;
+        zyn_pkg::REG_WRITE_WINDOW_START: write_window_o.start <= word_address;
+        zyn_pkg::REG_WRITE_WINDOW_END:   write_window_o.limit <= word_address;
         zyn_pkg::REG_PROFILE_SELECT: begin
           profile_counter_o <= selected.counter;
           profile_layer_o   <= selected.layer;
@@ -143,15 +146,15 @@ module zyn_registers #(
       zyn_pkg::REG_STATUS:             read_data_o = status;
       zyn_pkg::REG_INTERRUPT_ENABLE:   read_data_o = enabled_q;
       zyn_pkg::REG_INTERRUPT_STATUS:   read_data_o = events_q;
-      zyn_pkg::REG_CHAIN_ADDRESS:      read_data_o = {chain_address_o, 4'd0};
+      zyn_pkg::REG_CHAIN_ADDRESS:      read_data_o = {chain_address_o, WORD_START};
       zyn_pkg::REG_CHAIN_WORDS:        read_data_o = 32'(chain_words_o);
       zyn_pkg::REG_ERROR_CAUSE:        read_data_o = 32'(fault_i.cause);
       zyn_pkg::REG_ERROR_DESCRIPTOR:   read_data_o = 32'(fault_i.position);
       zyn_pkg::REG_CURRENT_LAYER:      read_data_o = 32'(layer_i);
-      zyn_pkg::REG_READ_WINDOW_START:  read_data_o = {read_window_o.start, 4'd0};
-      zyn_pkg::REG_READ_WINDOW_END:    read_data_o = {read_window_o.limit, 4'd0};
-      zyn_pkg::REG_WRITE_WINDOW_START: read_data_o = {write_window_o.start, 4'd0};
-      zyn_pkg::REG_WRITE_WINDOW_END:   read_data_o = {write_window_o.limit, 4'd0};
+      zyn_pkg::REG_READ_WINDOW_START:  read_data_o = {read_window_o.start, WORD_START};
+      zyn_pkg::REG_READ_WINDOW_END:    read_data_o = {read_window_o.limit, WORD_START};
+      zyn_pkg::REG_WRITE_WINDOW_START: read_data_o = {write_window_o.start, WORD_START};
+      zyn_pkg::REG_WRITE_WINDOW_END:   read_data_o = {write_window_o.limit, WORD_START};
       zyn_pkg::REG_CLOCK_TICKS:        read_data_o = clock_ticks_q;
       zyn_pkg::REG_CYCLES:             read_data_o = cycles_i;
       zyn_pkg::REG_WORDS_READ:         read_data_o = words_read_i;

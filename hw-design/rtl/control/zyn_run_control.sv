@@ -8,26 +8,25 @@ module zyn_run_control (
     input wire clk_i,
     input wire rst_i,
 
-    input wire start_i,
+    input wire start_i,  // the doorbell
     input wire soft_reset_i,
 
     input wire                    chain_finished_i,
-    input wire                    bus_idle_i,
+    input wire                    bus_idle_i,  // no burst is in flight
     input wire zyn_types::fault_t fetch_fault_i,
     input wire zyn_types::fault_t read_fault_i,
     input wire zyn_types::fault_t write_fault_i,
 
-    output logic              busy_o,
-    output logic              halt_o,
-    output logic              resetting_o,
+    output logic              busy_o,         // from the doorbell to the end or a fault
+    output logic              halt_o,         // no new burst may start
+    output logic              resetting_o,    // from a soft reset until the core has left reset
     output logic              core_reset_o,
-    output logic              done_event_o,
-    output logic              error_event_o,
-    output zyn_types::fault_t fault_o,
-    output logic       [31:0] cycles_o
+    output logic              done_event_o,   // a pulse
+    output logic              error_event_o,  // a pulse
+    output zyn_types::fault_t fault_o,        // the first since reset
+    output logic [31:0]       cycles_o        // of the latest chain
 );
-  // The core stays in reset for 2^6 cycles, longer than any of its delay lines.
-  localparam int FLUSH_BITS = 6;
+  localparam int FLUSH_BITS = $clog2(zyn_types::RESET_CYCLES);
 
   logic [FLUSH_BITS-1:0] flushed_q;
   logic halted_q;
@@ -88,6 +87,23 @@ module zyn_run_control (
       cycles_o      <= '0;
     end
   end
+
+`ifndef SYNTHESIS
+  starts_when_idle :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      start_i |-> !busy_o && !halt_o)
+  else $error("a chain started while the engine was busy or halted");
+
+  finishes_off_the_bus :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      busy_o && chain_finished_i |-> bus_idle_i)
+  else $error("a chain finished with a burst still on the bus");
+
+  resets_off_the_bus :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      resetting_o && !core_reset_o && halted_q && bus_idle_i |=> bus_idle_i)
+  else $error("a burst started as the core went into reset");
+`endif
 endmodule
 
 `default_nettype wire

@@ -15,50 +15,62 @@ module zyn_read_port #(
     output logic                   burst_ready_o,
 
     // AXI read channels
-    output logic [            31:0] araddr_o,
-    output logic [             7:0] arlen_o,
+    output logic [31:0]             araddr_o,
+    output logic [7:0]              arlen_o,
     output logic                    arvalid_o,
     input  wire                     arready_i,
     input  wire  [PORT_BYTES*8-1:0] rdata_i,
-    input  wire  [             1:0] rresp_i,
+    input  wire  [1:0]              rresp_i,
     input  wire                     rlast_i,
     input  wire                     rvalid_i,
     output logic                    rready_o,
 
-    output logic         word_valid_o,
-    output logic [  1:0] word_target_o,
-    output logic [  3:0] word_spread_o,
-    output logic [ 16:0] word_address_o,
-    output logic [127:0] word_o,
-    input  wire          word_ready_i,
+    output logic                                    word_valid_o,
+    output logic [zyn_types::TARGET_BITS-1:0]       word_target_o,   // a zyn_types::TO_ value
+    output logic [zyn_types::SPREAD_BITS-1:0]       word_spread_o,   // a zyn_types::spread_t
+    output logic [zyn_pkg::BUFFER_ADDRESS_BITS-1:0] word_address_o,  // on chip
+    output logic [zyn_pkg::WORD_BITS-1:0]           word_o,
+    input  wire                                     word_ready_i,
 
     output logic              burst_done_o,  // its last word has been taken
-    output logic              idle_o,
-    output logic              failed_o,
-    output zyn_types::fault_t fault_o
+    output logic              idle_o,        // no burst is in flight
+    output logic              failed_o,      // fault_o has a cause
+    output zyn_types::fault_t fault_o        // the first error response
 );
+  localparam int ADDRESS_BITS = zyn_pkg::BUFFER_ADDRESS_BITS;
+  localparam int LONGEST_BURST = 16;  // in beats
   localparam int IN_FLIGHT = 8;
-  localparam int BEATS_PER_WORD = 16 / PORT_BYTES;
+  localparam int BEATS_PER_WORD = zyn_pkg::WORD_BYTES / PORT_BYTES;
+  localparam int IN_FLIGHT_BITS = $clog2(IN_FLIGHT) + 1;
+  localparam int STAGED_WORDS = 8;
+  // From a burst's first word on chip to its last, at the widest spacing.
+  localparam int DISTANCE_BITS = $clog2(LONGEST_BURST * zyn_pkg::WEIGHT_ROW_WORDS);
+  // Where a word goes.
+  localparam int LABEL_BITS = zyn_types::TARGET_BITS + zyn_types::SPREAD_BITS + ADDRESS_BITS;
 
-  logic [3:0] in_flight_q;
-  logic [7:0] word_offset_q;
+  if (PORT_BYTES != 8 && PORT_BYTES != 16) begin : g_bad_port_bytes
+    $error("PORT_BYTES must be 8 or 16");
+  end
+
+  logic [IN_FLIGHT_BITS-1:0] in_flight_q;
+  logic [DISTANCE_BITS-1:0] word_offset_q;
   logic tag_valid, room, ends_word, word_is_last;
-  logic [1:0] target;
+  logic [zyn_types::TARGET_BITS-1:0] target;
   zyn_types::spread_t spread;
-  logic [16:0] buffer_address;
-  logic [23:0] position;
-  logic [127:0] word;
+  logic [ADDRESS_BITS-1:0] buffer_address;
+  logic [zyn_types::POSITION_BITS-1:0] position;
+  logic [zyn_pkg::WORD_BITS-1:0] word;
 
   wire accept = burst_valid_i && burst_ready_o;
   wire beat = rvalid_i && rready_o;
   assign failed_o = fault_o.cause != zyn_pkg::CAUSE_NONE;
-  wire beat_is_bad = rresp_i != 2'b00;
-  assign burst_ready_o = !arvalid_o && in_flight_q < 4'(IN_FLIGHT);
+  wire beat_is_bad = rresp_i != zyn_types::AXI_OKAY;
+  assign burst_ready_o = !arvalid_o && in_flight_q < IN_FLIGHT_BITS'(IN_FLIGHT);
   assign rready_o = tag_valid && room;
   assign idle_o = in_flight_q == '0;
 
   /* verilator lint_off PINCONNECTEMPTY */
-  zyn_fifo #(.WIDTH(2 + 4 + 17 + 24), .DEPTH(IN_FLIGHT)) u_tags (
+  zyn_fifo #(.WIDTH(LABEL_BITS + $bits(position)), .DEPTH(IN_FLIGHT)) u_tags (
       .clk_i,
       .rst_i,
       .push_i (accept),
@@ -74,19 +86,21 @@ module zyn_read_port #(
     assign word = rdata_i;
     assign ends_word = 1'b1;
   end else begin : g_half_words
-    logic [63:0] lower_half_q;
+    logic [PORT_BYTES*8-1:0] lower_half_q;
+    logic upper_half_q;
     always_ff @(posedge clk_i) begin
       if (beat) lower_half_q <= rdata_i;
-      ends_word <= !rst_i && (ends_word ^ beat);
+      upper_half_q <= !rst_i && (upper_half_q ^ beat);
     end
     assign word = {rdata_i, lower_half_q};
+    assign ends_word = upper_half_q;
   end
 
-  zyn_fifo #(.WIDTH(1 + 2 + 4 + 17 + 128), .DEPTH(8)) u_words (
+  zyn_fifo #(.WIDTH(1 + LABEL_BITS + $bits(word)), .DEPTH(STAGED_WORDS), .POP_WAITS(1)) u_words (
       .clk_i,
       .rst_i,
       .push_i (beat && ends_word && !failed_o && !beat_is_bad),
-      .data_i ({rlast_i, target, spread, buffer_address + 17'(word_offset_q), word}),
+      .data_i ({rlast_i, target, spread, buffer_address + ADDRESS_BITS'(word_offset_q), word}),
       .ready_o(room),
       .pop_i  (word_ready_i),
       .data_o ({word_is_last, word_target_o, word_spread_o, word_address_o, word_o}),
@@ -97,11 +111,11 @@ module zyn_read_port #(
     if (arready_i) arvalid_o <= 1'b0;
     if (accept) begin
       arvalid_o <= 1'b1;
-      araddr_o  <= {burst_i.address, 4'd0};
+      araddr_o  <= {burst_i.address, zyn_pkg::WORD_OFFSET_BITS'(0)};
       arlen_o   <= 8'(burst_i.words) * 8'(BEATS_PER_WORD) - 1'b1;
     end
-    in_flight_q <= in_flight_q + 4'(accept) - 4'(beat && rlast_i);
-    if (beat && ends_word) word_offset_q <= rlast_i ? '0 : word_offset_q + (8'd1 << spread.spacing);
+    in_flight_q <= in_flight_q + IN_FLIGHT_BITS'(accept) - IN_FLIGHT_BITS'(beat && rlast_i);
+    if (beat && ends_word) word_offset_q <= rlast_i ? '0 : word_offset_q + (DISTANCE_BITS'(1) << spread.spacing);
     burst_done_o <= word_valid_o && word_ready_i && word_is_last;
 
     if (beat && beat_is_bad && !failed_o) begin
@@ -121,6 +135,22 @@ module zyn_read_port #(
       fault_o       <= '0;
     end
   end
+
+`ifndef SYNTHESIS
+  burst_suits_axi :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      accept |-> burst_i.words != '0 && int'(burst_i.words) * BEATS_PER_WORD <= LONGEST_BURST)
+  else $error("a read burst is empty, or longer than 16 beats");
+
+  data_was_asked_for :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      rvalid_i |-> !idle_o)
+  else $error("read data arrived with no burst in flight");
+  ends_on_a_word :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      beat && rlast_i |-> ends_word)
+  else $error("a read burst ended in the middle of a word");
+`endif
 endmodule
 
 `default_nettype wire

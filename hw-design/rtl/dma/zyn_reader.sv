@@ -10,8 +10,8 @@ module zyn_reader #(
     input wire clk_i,
     input wire rst_i,
 
-    input wire                     halt_i,
-    input wire zyn_types::window_t window_i,
+    input wire                     halt_i,    // no new burst starts
+    input wire zyn_types::window_t window_i,  // the memory that may be touched
 
     input  wire                    fetch_valid_i,
     input  wire zyn_types::burst_t fetch_burst_i,
@@ -24,47 +24,54 @@ module zyn_reader #(
     output logic                   input_ready_o,
 
     // AXI read channels, port 0 in the lowest bits
-    output logic [          PORTS*32-1:0] araddr_o,
-    output logic [           PORTS*8-1:0] arlen_o,
-    output logic [             PORTS-1:0] arvalid_o,
-    input  wire  [             PORTS-1:0] arready_i,
+    output logic [PORTS*32-1:0]           araddr_o,
+    output logic [PORTS*8-1:0]            arlen_o,
+    output logic [PORTS-1:0]              arvalid_o,
+    input  wire  [PORTS-1:0]              arready_i,
     input  wire  [PORTS*PORT_BYTES*8-1:0] rdata_i,
-    input  wire  [           PORTS*2-1:0] rresp_i,
-    input  wire  [             PORTS-1:0] rlast_i,
-    input  wire  [             PORTS-1:0] rvalid_i,
-    output logic [             PORTS-1:0] rready_o,
+    input  wire  [PORTS*2-1:0]            rresp_i,
+    input  wire  [PORTS-1:0]              rlast_i,
+    input  wire  [PORTS-1:0]              rvalid_i,
+    output logic [PORTS-1:0]              rready_o,
 
     // Each port's next word, and who it is for
-    output logic [ PORTS*17-1:0] word_address_o,
-    output logic [  PORTS*4-1:0] word_spread_o,
-    output logic [PORTS*128-1:0] word_o,
-    output logic                 to_descriptors_o,
-    output logic [    PORTS-1:0] to_weights_o,
-    output logic [    PORTS-1:0] to_tables_o,
-    output logic [    PORTS-1:0] to_activations_o,
-    input  wire  [    PORTS-1:0] word_taken_i,
+    output logic [PORTS*zyn_pkg::BUFFER_ADDRESS_BITS-1:0] word_address_o,
+    output logic [PORTS*zyn_types::SPREAD_BITS-1:0]       word_spread_o,     // a zyn_types::spread_t each
+    output logic [PORTS*zyn_pkg::WORD_BITS-1:0]           word_o,
+    output logic                                          to_descriptors_o,  // port 0's word, which is always taken
+    output logic [PORTS-1:0]                              to_weights_o,
+    output logic [PORTS-1:0]                              to_tables_o,
+    output logic [PORTS-1:0]                              to_activations_o,
+    input  wire  [PORTS-1:0]                              word_taken_i,      // by a buffer, in the same cycle
 
-    output logic              weight_done_o,
-    output logic              input_done_o,
-    output logic              idle_o,
+    output logic              weight_done_o,  // a pulse for each transfer
+    output logic              input_done_o,   // likewise
+    output logic              idle_o,         // no burst is in flight
     output zyn_types::fault_t fault_o,
 
     // Each burst as it starts, for the counters
-    output logic [ 4:0] started_words_o,
-    output logic [15:0] started_layer_o,
-    output logic        started_fetch_o
+    output logic [zyn_types::BURST_LENGTH_BITS-1:0] started_words_o,  // 0 when none starts
+    output logic [zyn_pkg::LAYER_BITS-1:0]          started_layer_o,
+    output logic                                    started_fetch_o
 );
   localparam int ORDER_DEPTH = 32;
+  localparam int MOST_PORTS = 4;
+  localparam int PORT_NUMBER_BITS = $clog2(MOST_PORTS);
+  localparam int DELIVERED_BITS = $clog2(ORDER_DEPTH) + 1;
   localparam int FAULT_BITS = $bits(fault_o);
+
+  if (PORTS < 1 || PORTS > 4) begin : g_bad_ports
+    $error("PORTS must be from 1 to 4");
+  end
 
   zyn_types::burst_t chosen, burst;
   logic weights_next_q, guard_ready, burst_valid, refused, order_ready;
-  logic [1:0] next_port_q;
-  logic [3:0] port_ready, port_delivered;
+  logic [PORT_NUMBER_BITS-1:0] next_port_q, oldest_port;
+  logic [MOST_PORTS-1:0] port_ready, port_delivered;
   logic [PORTS-1:0] port_idle, port_failed;
   logic [PORTS*FAULT_BITS-1:0] port_faults;
   logic oldest_valid, oldest_last;
-  logic [1:0] oldest_port, oldest_target;
+  logic [zyn_types::TARGET_BITS-1:0] oldest_target;
 
   wire pick_weights = weight_valid_i && (weights_next_q || !input_valid_i);
   assign chosen = fetch_valid_i ? fetch_burst_i : pick_weights ? weight_burst_i : input_burst_i;
@@ -73,7 +80,7 @@ module zyn_reader #(
   assign input_ready_o = guard_ready && !fetch_valid_i && !pick_weights;
 
   wire is_fetch = burst.target == zyn_types::TO_DESCRIPTORS;
-  wire [1:0] port = is_fetch ? 2'd0 : next_port_q;
+  wire [PORT_NUMBER_BITS-1:0] port = is_fetch ? '0 : next_port_q;
   wire can_start = port_ready[port] && order_ready;
   wire start = burst_valid && can_start;
   wire retire = oldest_valid && port_delivered[oldest_port];
@@ -93,7 +100,7 @@ module zyn_reader #(
       .refused_o(refused)
   );
 
-  zyn_fifo #(.WIDTH(2 + 2 + 1), .DEPTH(ORDER_DEPTH)) u_order (
+  zyn_fifo #(.WIDTH($bits(oldest_port) + $bits(oldest_target) + 1), .DEPTH(ORDER_DEPTH)) u_order (
       .clk_i,
       .rst_i,
       .push_i (start),
@@ -104,18 +111,19 @@ module zyn_reader #(
       .valid_o(oldest_valid)
   );
 
-  for (genvar p = 0; p < 4; p++) begin : g_port
+  for (genvar p = 0; p < MOST_PORTS; p++) begin : g_port
     if (p < PORTS) begin : g_used
       logic word_valid, burst_done;
-      logic [1:0] target;
-      logic [5:0] delivered_q;  // bursts delivered and not yet retired
+      logic [zyn_types::TARGET_BITS-1:0] target;
+      logic [DELIVERED_BITS-1:0] delivered_q;  // bursts delivered and not yet retired
 
       wire is_descriptor = target == zyn_types::TO_DESCRIPTORS;
+      wire retires = retire && oldest_port == PORT_NUMBER_BITS'(p);
 
       zyn_read_port #(.PORT_BYTES(PORT_BYTES)) u_port (
           .clk_i,
           .rst_i,
-          .burst_valid_i (burst_valid && order_ready && port == 2'(p)),
+          .burst_valid_i (burst_valid && order_ready && port == PORT_NUMBER_BITS'(p)),
           .burst_i       (burst),
           .burst_ready_o (port_ready[p]),
           .araddr_o      (araddr_o[p*32+:32]),
@@ -129,9 +137,9 @@ module zyn_reader #(
           .rready_o      (rready_o[p]),
           .word_valid_o  (word_valid),
           .word_target_o (target),
-          .word_spread_o (word_spread_o[p*4+:4]),
-          .word_address_o(word_address_o[p*17+:17]),
-          .word_o        (word_o[p*128+:128]),
+          .word_spread_o (word_spread_o[p*zyn_types::SPREAD_BITS+:zyn_types::SPREAD_BITS]),
+          .word_address_o(word_address_o[p*zyn_pkg::BUFFER_ADDRESS_BITS+:zyn_pkg::BUFFER_ADDRESS_BITS]),
+          .word_o        (word_o[p*zyn_pkg::WORD_BITS+:zyn_pkg::WORD_BITS]),
           .word_ready_i  (word_taken_i[p] || is_descriptor),
           .burst_done_o  (burst_done),
           .idle_o        (port_idle[p]),
@@ -149,7 +157,7 @@ module zyn_reader #(
 
       always_ff @(posedge clk_i) begin
         if (rst_i) delivered_q <= '0;
-        else delivered_q <= delivered_q + 6'(burst_done) - 6'(retire && oldest_port == 2'(p));
+        else delivered_q <= delivered_q + DELIVERED_BITS'(burst_done) - DELIVERED_BITS'(retires);
       end
     end else begin : g_absent
       assign port_ready[p] = 1'b0;
@@ -160,7 +168,7 @@ module zyn_reader #(
   always_ff @(posedge clk_i) begin
     if (weight_valid_i && weight_ready_o) weights_next_q <= 1'b0;
     if (input_valid_i && input_ready_o) weights_next_q <= 1'b1;
-    if (start && !is_fetch) next_port_q <= next_port_q == 2'(PORTS - 1) ? '0 : next_port_q + 1'b1;
+    if (start && !is_fetch) next_port_q <= next_port_q == PORT_NUMBER_BITS'(PORTS - 1) ? '0 : next_port_q + 1'b1;
 
     weight_done_o <= retire && oldest_last &&
         (oldest_target == zyn_types::TO_WEIGHTS || oldest_target == zyn_types::TO_TABLES);
@@ -179,6 +187,13 @@ module zyn_reader #(
       next_port_q    <= '0;
     end
   end
+
+`ifndef SYNTHESIS
+  takes_what_is_offered :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      (word_taken_i & ~(to_weights_o | to_tables_o | to_activations_o)) == '0)
+  else $error("a buffer took a word that no port had offered");
+`endif
 endmodule
 
 `default_nettype wire

@@ -7,12 +7,12 @@ module zyn_transfer_queue #(
     input wire clk_i,
     input wire rst_i,
 
-    input  wire          push_i,
-    input  wire  [127:0] word_i,
-    input  wire  [ 23:0] position_i,
-    output logic         ready_o,
+    input  wire                                 push_i,      // word_i is taken while ready_o
+    input  wire  [zyn_pkg::WORD_BITS-1:0]       word_i,
+    input  wire  [zyn_types::POSITION_BITS-1:0] position_i,  // the descriptor's place in the chain
+    output logic                                ready_o,
 
-    input wire zyn_types::finished_t finished_i,
+    input wire zyn_types::finished_t finished_i,  // what each queue has finished
 
     output logic              burst_valid_o,
     output zyn_types::burst_t burst_o,
@@ -20,7 +20,7 @@ module zyn_transfer_queue #(
 );
   zyn_pkg::transfer_t transfer;
   logic valid, take;
-  logic [23:0] position;
+  logic [zyn_types::POSITION_BITS-1:0] position;
 
   /* verilator lint_off PINCONNECTEMPTY */
   zyn_queue #(.WORDS(zyn_pkg::TRANSFER_WORDS)) u_queue (

@@ -7,17 +7,17 @@ module zyn_weight_queue #(
     input wire clk_i,
     input wire rst_i,
 
-    input  wire          push_i,
-    input  wire  [127:0] word_i,
-    input  wire  [ 23:0] position_i,
-    output logic         ready_o,
+    input  wire                                 push_i,      // word_i is taken while ready_o
+    input  wire  [zyn_pkg::WORD_BITS-1:0]       word_i,
+    input  wire  [zyn_types::POSITION_BITS-1:0] position_i,  // the descriptor's place in the chain
+    output logic                                ready_o,
 
-    input wire zyn_types::finished_t finished_i,
+    input wire zyn_types::finished_t finished_i,  // what each queue has finished
 
     // Zero marks, from the compute unit
-    input wire        mark_i,
-    input wire [11:0] mark_address_i,
-    input wire [15:0] marks_i,
+    input wire                                  mark_i,
+    input wire [zyn_pkg::MARK_ADDRESS_BITS-1:0] mark_address_i,
+    input wire [zyn_pkg::CHANNELS-1:0]          marks_i,
 
     output logic              burst_valid_o,
     output zyn_types::burst_t burst_o,
@@ -26,9 +26,9 @@ module zyn_weight_queue #(
   zyn_pkg::transfer_t descriptor, transfer;
   zyn_types::burst_t burst;
   logic valid, splitter_ready, run_valid, run_is_last, ends_descriptor_q;
-  logic [27:0] run_address;
-  logic [23:0] position;
-  logic [16:0] run_buffer_address;
+  logic [zyn_pkg::MEMORY_ADDRESS_BITS-1:0] run_address;
+  logic [zyn_types::POSITION_BITS-1:0] position;
+  logic [zyn_pkg::BUFFER_ADDRESS_BITS-1:0] run_buffer_address;
 
   wire gathers = descriptor.opcode == zyn_pkg::OP_GATHER_WEIGHTS;
   wire ends_descriptor = !gathers || (run_valid && run_is_last);
@@ -69,10 +69,10 @@ module zyn_weight_queue #(
   always_comb begin
     transfer = descriptor;
     if (gathers) begin
-      transfer.address        = {run_address, 4'd0};
+      transfer.address        = {run_address, zyn_pkg::WORD_OFFSET_BITS'(0)};
       transfer.buffer_address = run_buffer_address;
-      transfer.rows           = 14'd1;
-      transfer.planes         = 14'd1;
+      transfer.rows           = zyn_pkg::RUN_COUNT_BITS'(1);
+      transfer.planes         = zyn_pkg::PLANE_COUNT_BITS'(1);
     end
   end
 

@@ -8,59 +8,68 @@ module zyn_writer #(
     input wire clk_i,
     input wire rst_i,
 
-    input wire                     halt_i,
-    input wire zyn_types::window_t window_i,
+    input wire                     halt_i,    // no new burst starts
+    input wire zyn_types::window_t window_i,  // the memory that may be touched
 
     input  wire                    burst_valid_i,
     input  wire zyn_types::burst_t burst_i,
     output logic                   burst_ready_o,
 
     // Activation buffer. Words come back in order, some cycles after their grant.
-    output logic         read_o,
-    output logic [ 16:0] read_address_o,
-    input  wire          read_granted_i,
-    input  wire          word_valid_i,
-    input  wire  [127:0] word_i,
+    output logic                                    read_o,  // stays until read_granted_i
+    output logic [zyn_pkg::BUFFER_ADDRESS_BITS-1:0] read_address_o,
+    input  wire                                     read_granted_i,
+    input  wire                                     word_valid_i,
+    input  wire  [zyn_pkg::WORD_BITS-1:0]           word_i,
 
     // AXI write channels
-    output logic [            31:0] awaddr_o,
-    output logic [             7:0] awlen_o,
+    output logic [31:0]             awaddr_o,
+    output logic [7:0]              awlen_o,
     output logic                    awvalid_o,
     input  wire                     awready_i,
     output logic [PORT_BYTES*8-1:0] wdata_o,
     output logic                    wlast_o,
     output logic                    wvalid_o,
     input  wire                     wready_i,
-    input  wire  [             1:0] bresp_i,
+    input  wire  [1:0]              bresp_i,
     input  wire                     bvalid_i,
     output logic                    bready_o,
 
-    output logic              done_o,
-    output logic              idle_o,
-    output zyn_types::fault_t fault_o,
+    output logic              done_o,   // a pulse for each transfer
+    output logic              idle_o,   // no burst is in flight
+    output zyn_types::fault_t fault_o,  // the first since reset
 
     // Each burst as it starts, for the counters
-    output logic [ 4:0] started_words_o,
-    output logic [15:0] started_layer_o
+    output logic [zyn_types::BURST_LENGTH_BITS-1:0] started_words_o,  // 0 when none starts
+    output logic [zyn_pkg::LAYER_BITS-1:0]          started_layer_o
 );
   localparam int IN_FLIGHT = 16;
   localparam int STAGED_WORDS = 16;
-  localparam int BEATS_PER_WORD = 16 / PORT_BYTES;
+  localparam int BEATS_PER_WORD = zyn_pkg::WORD_BYTES / PORT_BYTES;
+  localparam int LONGEST_BURST = 16;  // in beats
+  localparam int IN_FLIGHT_BITS = $clog2(IN_FLIGHT) + 1;
+  localparam int STAGED_BITS = $clog2(STAGED_WORDS) + 1;
+
+  if (PORT_BYTES != 8 && PORT_BYTES != 16) begin : g_bad_port_bytes
+    $error("PORT_BYTES must be 8 or 16");
+  end
 
   /* verilator lint_off UNUSEDSIGNAL */
   zyn_types::burst_t burst;
   /* verilator lint_on UNUSEDSIGNAL */
   logic burst_valid, refused, job_ready, job_valid, ends_word, ends_burst, answered_last;
-  logic [4:0] in_flight_q, staged_q, job_words, words_left_q;
-  logic [16:0] job_address, next_address_q;
-  logic [23:0] answered_position;
-  logic [127:0] word;
+  logic [IN_FLIGHT_BITS-1:0] in_flight_q;
+  logic [STAGED_BITS-1:0] staged_q;
+  logic [zyn_types::BURST_LENGTH_BITS-1:0] job_words, words_left_q;
+  logic [zyn_pkg::BUFFER_ADDRESS_BITS-1:0] job_address, next_address_q;
+  logic [zyn_types::POSITION_BITS-1:0] answered_position;
+  logic [zyn_pkg::WORD_BITS-1:0] word;
   logic reading_q, request_ready;
 
-  wire can_start = !awvalid_o && job_ready && in_flight_q < 5'(IN_FLIGHT);
+  wire can_start = !awvalid_o && job_ready && in_flight_q < IN_FLIGHT_BITS'(IN_FLIGHT);
   wire start = burst_valid && can_start;
-  wire read = reading_q && request_ready && staged_q < 5'(STAGED_WORDS);
-  wire reads_last = words_left_q == 5'd1;
+  wire read = reading_q && request_ready && staged_q < STAGED_BITS'(STAGED_WORDS);
+  wire reads_last = words_left_q == zyn_types::BURST_LENGTH_BITS'(1);
   wire take_job = !reading_q || (read && reads_last);
   wire word_sent = wvalid_o && wready_i && ends_word;
   wire answered = bvalid_i && bready_o;
@@ -82,7 +91,7 @@ module zyn_writer #(
       .refused_o(refused)
   );
 
-  zyn_fifo #(.WIDTH(17 + 5), .DEPTH(2)) u_jobs (
+  zyn_fifo #(.WIDTH($bits(job_address) + $bits(job_words)), .DEPTH(2), .POP_WAITS(1)) u_jobs (
       .clk_i,
       .rst_i,
       .push_i (start),
@@ -94,7 +103,7 @@ module zyn_writer #(
   );
 
   // The grant comes late in the cycle, so nothing but this queue waits on it.
-  zyn_fifo #(.WIDTH(17), .DEPTH(2)) u_requests (
+  zyn_fifo #(.WIDTH(zyn_pkg::BUFFER_ADDRESS_BITS), .DEPTH(2)) u_requests (
       .clk_i,
       .rst_i,
       .push_i (read),
@@ -107,7 +116,7 @@ module zyn_writer #(
 
   // The counts in_flight_q and staged_q keep these three from overflowing.
   /* verilator lint_off PINCONNECTEMPTY */
-  zyn_fifo #(.WIDTH(1 + 24), .DEPTH(IN_FLIGHT)) u_unanswered (
+  zyn_fifo #(.WIDTH(1 + $bits(answered_position)), .DEPTH(IN_FLIGHT)) u_unanswered (
       .clk_i,
       .rst_i,
       .push_i (start),
@@ -129,7 +138,7 @@ module zyn_writer #(
       .valid_o()
   );
 
-  zyn_fifo #(.WIDTH(128), .DEPTH(STAGED_WORDS)) u_words (
+  zyn_fifo #(.WIDTH(zyn_pkg::WORD_BITS), .DEPTH(STAGED_WORDS)) u_words (
       .clk_i,
       .rst_i,
       .push_i (word_valid_i),
@@ -145,15 +154,17 @@ module zyn_writer #(
     assign wdata_o   = word;
     assign ends_word = 1'b1;
   end else begin : g_half_words
-    always_ff @(posedge clk_i) ends_word <= !rst_i && (ends_word ^ (wvalid_o && wready_i));
-    assign wdata_o = ends_word ? word[127:64] : word[63:0];
+    logic upper_half_q;
+    always_ff @(posedge clk_i) upper_half_q <= !rst_i && (upper_half_q ^ (wvalid_o && wready_i));
+    assign wdata_o   = upper_half_q ? word[PORT_BYTES*8+:PORT_BYTES*8] : word[0+:PORT_BYTES*8];
+    assign ends_word = upper_half_q;
   end
 
   always_ff @(posedge clk_i) begin
     if (awready_i) awvalid_o <= 1'b0;
     if (start) begin
       awvalid_o <= 1'b1;
-      awaddr_o  <= {burst.address, 4'd0};
+      awaddr_o  <= {burst.address, zyn_pkg::WORD_OFFSET_BITS'(0)};
       awlen_o   <= 8'(burst.words) * 8'(BEATS_PER_WORD) - 1'b1;
     end
 
@@ -166,13 +177,13 @@ module zyn_writer #(
       words_left_q   <= words_left_q - 1'b1;
     end
 
-    in_flight_q     <= in_flight_q + 5'(start) - 5'(answered);
-    staged_q        <= staged_q + 5'(read) - 5'(word_sent);
-    done_o          <= answered && answered_last && bresp_i == 2'b00 && !failed;
+    in_flight_q     <= in_flight_q + IN_FLIGHT_BITS'(start) - IN_FLIGHT_BITS'(answered);
+    staged_q        <= staged_q + STAGED_BITS'(read) - STAGED_BITS'(word_sent);
+    done_o          <= answered && answered_last && bresp_i == zyn_types::AXI_OKAY && !failed;
     started_words_o <= start ? burst.words : '0;
     started_layer_o <= burst.layer;
 
-    if (!failed && answered && bresp_i != 2'b00) begin
+    if (!failed && answered && bresp_i != zyn_types::AXI_OKAY) begin
       fault_o.cause    <= zyn_pkg::CAUSE_OUTPUT_WRITE;
       fault_o.position <= answered_position;
     end else if (!failed && refused) begin
@@ -188,6 +199,23 @@ module zyn_writer #(
       fault_o     <= '0;
     end
   end
+
+`ifndef SYNTHESIS
+  burst_suits_axi :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      start |-> burst.words != '0 && int'(burst.words) * BEATS_PER_WORD <= LONGEST_BURST)
+  else $error("a write burst is empty, or longer than 16 beats");
+
+  words_were_asked_for :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      word_valid_i |-> staged_q != '0)
+  else $error("the activation buffer gave a word that was not asked for");
+
+  response_was_asked_for :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      bvalid_i |-> !idle_o)
+  else $error("a write response arrived with no burst in flight");
+`endif
 endmodule
 
 `default_nettype wire

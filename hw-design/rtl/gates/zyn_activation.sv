@@ -6,8 +6,8 @@ module zyn_activation #(
     parameter bit TANH = 0  // otherwise a sigmoid
 ) (
     input  wire         clk_i,
-    input  wire  [15:0] x_i,
-    output logic [15:0] y_o
+    input  wire  [15:0] x_i,  // Q3.12
+    output logic [15:0] y_o   // Q0.15
 );
   wire [15:0] size = x_i[15] ? -x_i : x_i;
   logic [15:0] place1_q, signed8_q;

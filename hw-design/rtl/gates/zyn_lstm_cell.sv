@@ -17,11 +17,13 @@ module zyn_lstm_cell (
     input wire [15:0] cell_i,  // 8 cycles after the sums
 
     output logic signed [15:0] cell_o,
-    output logic        [ 7:0] hidden_o
+    output logic [7:0]         hidden_o
 );
+  localparam int UNCLAMPED_BITS = 16 + 1;  // a 16-bit value that may have overflowed
+
   logic [15:0] input8, forget8, candidate8, output8, output24, widened16_q, squashed24, hidden29_q;
   logic signed [31:0] kept12, added12, kept13_q, added13_q;
-  logic signed [16:0] cell14_q, highest_q, lowest_q, doubled34_q, hidden35_q;
+  logic signed [UNCLAMPED_BITS-1:0] cell14_q, highest_q, lowest_q, doubled34_q, hidden35_q;
   /* verilator lint_off UNUSEDSIGNAL */
   logic [31:0] shown28, scaled33;
   wire [31:0] total13 = kept13_q + added13_q;
@@ -38,7 +40,7 @@ module zyn_lstm_cell (
   zyn_multiplier u_add (.clk_i, .value_i(candidate8), .factor_i(input8), .product_o(added12));
 
   always_ff @(posedge clk_i) begin
-    highest_q <= 17'(gates_i.cell_limit);
+    highest_q <= UNCLAMPED_BITS'(gates_i.cell_limit);
     lowest_q  <= -{2'd0, gates_i.cell_limit};
 
     kept13_q  <= kept12 + 32'sd16384;
@@ -52,8 +54,9 @@ module zyn_lstm_cell (
   // The hidden state
 
   wire [22:0] widened = 23'(cell_o) << gates_i.cell_shift;
-  wire signed [16:0] scaled = scaled33[30:14];
+  wire signed [UNCLAMPED_BITS-1:0] scaled = scaled33[30:14];
   wire signed [7:0] zero_point = gates_i.hidden_zero_point;
+  wire negative35 = hidden35_q[UNCLAMPED_BITS-1];
 
   zyn_activation #(.TANH(1)) u_squash (.clk_i, .x_i(widened16_q), .y_o(squashed24));
   zyn_delay #(.WIDTH(16), .CYCLES(16)) u_output_gate (.clk_i, .data_i(output8), .data_o(output24));
@@ -72,9 +75,9 @@ module zyn_lstm_cell (
 
     hidden29_q  <= shown28[30:15] + 16'(shown28[14]);
     doubled34_q <= scaled >>> gates_i.hidden_shift;
-    hidden35_q  <= (doubled34_q >>> 1) + 17'(zero_point) + $signed(17'(doubled34_q[0]));
-    if (hidden35_q[16:7] == {10{hidden35_q[16]}}) hidden_o <= hidden35_q[7:0];
-    else hidden_o <= {hidden35_q[16], {7{!hidden35_q[16]}}};
+    hidden35_q  <= (doubled34_q >>> 1) + UNCLAMPED_BITS'(zero_point) + $signed(UNCLAMPED_BITS'(doubled34_q[0]));
+    if (hidden35_q[UNCLAMPED_BITS-1:7] == {(UNCLAMPED_BITS - 7) {negative35}}) hidden_o <= hidden35_q[7:0];
+    else hidden_o <= {negative35, {7{!negative35}}};
   end
 endmodule
 

@@ -3,6 +3,9 @@
 package zyn_pkg;
   localparam logic [31:0] ACCELERATOR_ID = 32'h5a594e41;
   localparam logic [31:0] DESCRIPTOR_VERSION = 32'd2;
+  localparam int WORD_BYTES = 16;
+  localparam int CHANNELS = 16;
+  localparam int WEIGHT_ROW_WORDS = 16;
   localparam int TABLE_ENTRIES = 256;
   localparam int TABLE_SLOTS = 2;
   localparam int TABLE_ENTRY_BITS = 36;
@@ -12,6 +15,40 @@ package zyn_pkg;
   localparam int ZERO_MARK_WORDS = 4096;
   localparam int HELD_PLANES = 16;
   localparam int PROFILE_LAYERS = 256;
+
+  localparam int WORD_BITS = 128;  // A word.
+  localparam int WORD_OFFSET_BITS = 4;  // A byte's place in its word.
+  localparam int WEIGHT_ROW_BITS = 2048;  // A whole row of the weight buffer.
+  localparam int ROW_NUMBER_BITS = 13;  // The number of such a row.
+  localparam int BUFFER_ADDRESS_BITS = 17;  // A word address on chip.
+  localparam int MEMORY_ADDRESS_BITS = 28;  // A word address in memory.
+  localparam int MARK_ADDRESS_BITS = 12;  // The address of a word of zero marks.
+  localparam int TABLE_ADDRESS_BITS = 9;  // A table, then its entry.
+  localparam int CODEBOOK_ADDRESS_BITS = 5;  // A codebook, then its entry.
+  localparam int REGISTER_ADDRESS_BITS = 12;  // A register's offset.
+  localparam int OPCODE_BITS = 4;  // An OP_ value.
+  localparam int CAUSE_BITS = 3;  // A CAUSE_ value.
+  localparam int COUNTER_BITS = 4;  // A COUNTER_ value.
+  localparam int LAYER_BITS = 16;  // A layer's number.
+  localparam int PROFILE_LAYER_BITS = 8;  // A layer's entry in the profile.
+  localparam int WAIT_BITS = 16;  // A count of a queue's finished descriptors.
+  localparam int BLOCK_WORDS_BITS = 18;  // The length of a block of descriptors.
+  localparam int RUN_WORDS_BITS = 18;  // The length of a transfer's run.
+  localparam int RUN_COUNT_BITS = 14;  // A count of runs.
+  localparam int PACKING_BITS = 2;  // How tightly weights are packed.
+  localparam int PLANE_COUNT_BITS = 14;  // A count of planes.
+  localparam int KERNEL_COUNT_BITS = 12;  // A count of a kernel's rows or columns.
+  localparam int POOL_COUNT_BITS = 12;  // A count of pooling rows or columns.
+  localparam int PASS_COUNT_BITS = 2;  // A count of passes.
+  localparam int GROUP_COUNT_BITS = 17;  // A count of groups of pixels.
+  localparam int LANE_COUNT_BITS = 5;  // A count of lanes.
+  localparam int X_BITS = 21;  // A signed byte offset along an input row.
+  localparam int END_X_BITS = 20;  // The x at which a tile's rows end.
+  localparam int END_Y_BITS = 16;  // The y at which a tile ends.
+  localparam int ACCUMULATOR_BITS = 32;  // A sum, or its bias.
+  localparam int MULTIPLIER_BITS = 31;  // A channel's rescaling multiplier.
+  localparam int SHIFT_BITS = 6;  // A channel's rescaling shift.
+  localparam int PARAMETERS_BITS = 72;  // A parameters_t.
 
   localparam logic [11:0] REG_ID = 12'h000;
   localparam logic [11:0] REG_DESCRIPTOR_VERSION = 12'h004;

@@ -18,14 +18,24 @@ const VERILATOR_FLAGS = [
   '-O3',
   '--x-assign',
   'fast',
-  '--noassert',
+  '--assert',
   '-Wno-fatal',
+  // A parameter check is only a warning to Verilator.
+  '-Werror-USERERROR',
   '--output-split',
   '40000',
 ];
 /** Down to the ports of the core's units. The array inside would make up nearly all of the file. */
 const TRACE_FLAGS = ['--trace-fst', '--trace-depth', '3'];
 const MAKE_FLAGS = ['OPT_FAST=-O1', 'OPT_SLOW=-O0', 'OPT_GLOBAL=-O1'];
+
+let knownVersion: string | undefined;
+
+/** Each run of Verilator starts Perl, so a process asks only once. */
+async function verilatorVersion(): Promise<string> {
+  knownVersion ??= await runTool('verilator', ['--version']);
+  return knownVersion;
+}
 
 /** Verilog with the ports of the RTL's top. */
 export interface Design {
@@ -54,7 +64,7 @@ export async function simulatorFor(
   ];
 
   const key = createHash('sha256');
-  key.update(JSON.stringify([flags, MAKE_FLAGS, process.platform, process.arch]));
+  key.update(JSON.stringify([await verilatorVersion(), flags, MAKE_FLAGS, process.platform, process.arch]));
   for (const file of files) key.update(readFileSync(file));
   const simulator = cacheFolder('rtl', key.digest('hex').slice(0, 24));
 

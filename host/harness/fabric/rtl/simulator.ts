@@ -26,12 +26,31 @@ function blockingPipe(): Pipe {
   }
 }
 
+const ANSWER = /^\d+ [01]$/;
+/** Verilator's report: the file and line, the assertion's full name, and its message. */
+const FAILED_ASSERTION = /%Error: (\S+): Assertion failed in (?:TOP\.)?(\S+): (.*)/;
+
+function failureFrom(lastWords: string): ZynapseError {
+  const assertion = FAILED_ASSERTION.exec(lastWords);
+  if (assertion) {
+    const [, place, name, message] = assertion;
+    return new ZynapseError(
+      `The RTL's assertion ${name} failed (${place}): ${message}. A board would give wrong results here. ` +
+        'Compile the model again; if it still fails, report this message as a fault in Zynapse.',
+    );
+  }
+  const cause =
+    lastWords.replace(/^error /, '') || 'it may have been killed, or run out of memory or disk space';
+  return new ZynapseError(`The RTL simulator stopped: ${cause}. Run again, or use --on model.`);
+}
+
 /** A running simulator; hw-design/sim/main.cpp describes its requests. It ends when this process does. */
 export class Simulator {
   interrupt = false;
   private readonly requests: number;
   private readonly answers: number;
-  private readonly line = Buffer.alloc(512);
+  private readonly line = Buffer.alloc(4096);
+  private failure?: ZynapseError;
 
   constructor(program: string, args: (number | string)[], memoryFile: number) {
     const requests = blockingPipe();
@@ -48,11 +67,12 @@ export class Simulator {
   }
 
   request(letter: 'r' | 'w' | 'a' | 'p' | 'f' | 'e', first: number, second = 0): number {
+    // Whoever tidies up after a failure must not hide its cause behind a closed pipe.
+    if (this.failure) throw this.failure;
     const answer = this.exchange(`${letter} ${first >>> 0} ${second >>> 0}\n`);
-    if (answer === '' || answer.startsWith('error ')) {
-      const cause =
-        answer.slice('error '.length) || 'it may have been killed, or run out of memory or disk space';
-      throw new ZynapseError(`The RTL simulator stopped: ${cause}. Run again, or use --on model.`);
+    if (!ANSWER.test(answer)) {
+      this.failure = failureFrom(answer);
+      throw this.failure;
     }
     const [value, interrupt] = answer.split(' ').map(Number);
     this.interrupt = interrupt === 1;
