@@ -10,7 +10,7 @@ import type { Scheduling } from './scheduling.js';
 /** A board's name and the figures that predictions assume. Its addresses come from the running release. */
 type StoredBoard = Pick<
   Board,
-  'name' | 'portBytes' | 'ddrBytesPerSecond' | 'ddrLatencyNs' | 'cpuMacsPerSecond'
+  'name' | 'portBytes' | 'ddrBytesPerSecond' | 'ddrControllerPorts' | 'ddrLatencyNs' | 'cpuMacsPerSecond'
 >;
 
 export interface StoredPlatform {
@@ -29,12 +29,18 @@ export interface Manifest {
 }
 
 export function storePlatform({ board, engine, clockMHz }: Platform): StoredPlatform {
-  const { name, portBytes, ddrBytesPerSecond, ddrLatencyNs, cpuMacsPerSecond } = board;
-  return { board: { name, portBytes, ddrBytesPerSecond, ddrLatencyNs, cpuMacsPerSecond }, engine, clockMHz };
+  const { name, portBytes, ddrBytesPerSecond, ddrControllerPorts, ddrLatencyNs, cpuMacsPerSecond } = board;
+  return {
+    board: { name, portBytes, ddrBytesPerSecond, ddrControllerPorts, ddrLatencyNs, cpuMacsPerSecond },
+    engine,
+    clockMHz,
+  };
 }
 
 /** Undefined if this release does not know the board. */
 export function restorePlatform({ board, engine, clockMHz }: StoredPlatform): Platform | undefined {
   const known = BOARDS.find(({ name }) => name === board.name);
-  return known && { board: { ...known, ...board }, engine, clockMHz };
+  // A package that names no shared ports was planned without them, and keeps its cycles.
+  const { ddrControllerPorts } = board;
+  return known && { board: { ...known, ...board, ddrControllerPorts }, engine, clockMHz };
 }

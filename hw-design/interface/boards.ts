@@ -1,3 +1,11 @@
+/** How the HP ports, which are the engine's read ports in order, reach the DDR controller. */
+export interface DdrControllerPorts {
+  /** For each HP port, the controller's port that it goes through, numbered from 0. */
+  ofHpPort: readonly number[];
+  /** What one of the controller's ports can read, for all the HP ports on it together. */
+  bytesPerSecond: number;
+}
+
 export interface Board {
   name: string;
   defaultEngine: string;
@@ -7,6 +15,8 @@ export interface Board {
   portBytes: number;
   /** Reads and writes of all ports together: 70% of the DDR's peak. */
   ddrBytesPerSecond: number;
+  /** Without this, no two HP ports share a limit below the DDR's. */
+  ddrControllerPorts?: DdrControllerPorts;
   /** From an address to its first read beat. */
   ddrLatencyNs: number;
   /** The assumed int8 FC rate of one ARM core. */

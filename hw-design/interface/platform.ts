@@ -15,3 +15,25 @@ export function ddrBytesPerCycle({ board, clockMHz }: Platform): number {
 export function ddrLatencyCycles({ board, clockMHz }: Platform): number {
   return Math.ceil((board.ddrLatencyNs * clockMHz) / 1000);
 }
+
+/** The controller's port for each of the engine's read ports, and the bytes that each can read in a cycle. */
+export function controllerPortsOf({ board, engine, clockMHz }: Platform): {
+  ofReadPort: number[];
+  bytesPerCycle: number;
+} {
+  const shared = board.ddrControllerPorts;
+  return {
+    ofReadPort: Array.from({ length: engine.readPorts }, (_, port) => shared?.ofHpPort[port] ?? port),
+    bytesPerCycle: shared ? shared.bytesPerSecond / (clockMHz * 1e6) : board.portBytes,
+  };
+}
+
+/**
+ * What the read ports can carry together, if DDR sets no limit. Bursts go round the ports and retire in order,
+ * so the most crowded port of the controller sets the pace for all.
+ */
+export function readBytesPerCycle(platform: Platform): number {
+  const { ofReadPort, bytesPerCycle } = controllerPortsOf(platform);
+  const sharers = ofReadPort.map((port) => ofReadPort.filter((other) => other === port).length);
+  return ofReadPort.length * Math.min(platform.board.portBytes, bytesPerCycle / Math.max(...sharers));
+}

@@ -1,5 +1,7 @@
 // DDR behind the accelerator's AXI ports, under the rules of measurement: all ports share one budget of
 // bytes a cycle, and a burst's first beat, or its write response, comes a fixed latency after it.
+// Read ports that meet at one port of the DDR controller also share that port's budget. Writes have a channel
+// of their own there, and only one port writes.
 // A write reaches memory only with its response. Addresses with no memory behind them answer DECERR.
 #pragma once
 
@@ -12,11 +14,16 @@
 #include "axi_checker.h"
 #include "bus_fault.h"
 
+constexpr int kMostReadPorts = 4;
+constexpr int kControllerPorts = 10;  // each is named by a digit
+
 struct MemoryConfig {
   uint8_t* bytes;
   uint64_t base;
   uint64_t size;
   double bytesPerCycle;
+  std::array<int, kMostReadPorts> controllerPortOf;
+  double controllerPortBytesPerCycle;
   uint64_t latency;
   uint32_t stallSeed;  // 0: no random stalls
 };
@@ -56,8 +63,8 @@ class AxiMemory {
 
   // Sets the pins that go to the master for this cycle.
   void drive() {
-    // Time in which the ports are idle is lost, as it is in DDR.
-    budget_ = std::min(budget_, double(BeatBytes)) + config_.bytesPerCycle;
+    refill(budget_, config_.bytesPerCycle);
+    for (double& budget : controllerBudgets_) refill(budget, config_.controllerPortBytesPerCycle);
     const int first = firstServed_;
     for (int turn = 0; turn <= Ports; turn++) {
       const int channel = (first + turn) % (Ports + 1);
@@ -96,6 +103,9 @@ class AxiMemory {
     uint8_t bytes[16 * BeatBytes];
   };
 
+  // Time in which the ports are idle is lost, as it is in DDR.
+  static void refill(double& budget, double bytes) { budget = std::min(budget, double(BeatBytes)) + bytes; }
+
   static uint8_t errorResponse(bool refused) { return refused ? kSlaveError : kDecodeError; }
 
   uint8_t* locate(uint64_t address, uint64_t length) const {
@@ -118,7 +128,8 @@ class AxiMemory {
     if (presented_[port]) return false;
     pins.rvalid = false;
     if (reads_[port].empty() || now_ < reads_[port].front().due || budget_ < BeatBytes) return false;
-    if (stalls(Ports + 1 + port)) return false;
+    double& controllerBudget = controllerBudgets_[config_.controllerPortOf[port]];
+    if (controllerBudget < BeatBytes || stalls(Ports + 1 + port)) return false;
 
     const AddressPayload& rest = reads_[port].front().rest;
     if (fault.holds(FaultKind::kReadStall, rest.address, BeatBytes, now_)) return false;
@@ -128,6 +139,7 @@ class AxiMemory {
     pins.rresp = source ? kOkay : errorResponse(refused);
     pins.rlast = rest.beats == 1;
     pins.rvalid = presented_[port] = true;
+    controllerBudget -= BeatBytes;
     return true;
   }
 
@@ -192,6 +204,7 @@ class AxiMemory {
   uint64_t now_ = 0;
   uint64_t random_;
   double budget_ = 0;
+  std::array<double, kControllerPorts> controllerBudgets_{};
   int firstServed_ = 0;
   std::array<uint64_t, kStallSites> stalledUntil_{};
 

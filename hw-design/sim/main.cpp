@@ -1,7 +1,9 @@
 // The simulator that the harness starts:
 //
-//   simulator BASE BYTES BYTES_PER_CYCLE LATENCY STALL_SEED [WAVEFORM HALF_PERIOD_PS]
+//   simulator BASE BYTES BYTES_PER_CYCLE LATENCY STALL_SEED CONTROLLER_PORTS PORT_BYTES_PER_CYCLE
+//             [WAVEFORM HALF_PERIOD_PS]
 //
+// CONTROLLER_PORTS has a digit for each read port: the port of the DDR controller that it reaches.
 // DDR is the file open as descriptor 3. Each line of standard input is a request, "LETTER A B":
 //
 //   r OFFSET 0      read a register
@@ -20,6 +22,7 @@
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <memory>
 
 #include "bench.h"
@@ -35,6 +38,9 @@ MemoryConfig memoryFrom(char** arguments) {
   config.bytesPerCycle = std::strtod(arguments[3], nullptr);
   config.latency = std::strtoull(arguments[4], nullptr, 10);
   config.stallSeed = std::strtoul(arguments[5], nullptr, 10);
+  if (std::strspn(arguments[6], "0123456789") < READ_PORTS) throw std::runtime_error("too few controller ports");
+  for (int port = 0; port < READ_PORTS; port++) config.controllerPortOf[port] = arguments[6][port] - '0';
+  config.controllerPortBytesPerCycle = std::strtod(arguments[7], nullptr);
   void* mapped = mmap(nullptr, config.size, PROT_READ | PROT_WRITE, MAP_SHARED, kMemoryDescriptor, 0);
   if (mapped == MAP_FAILED) throw std::runtime_error("cannot map the memory file");
   config.bytes = static_cast<uint8_t*>(mapped);
@@ -78,8 +84,8 @@ void serve(Bench& bench) {
 
 int main(int count, char** arguments) {
   try {
-    const bool hasWaveform = count == 8;
-    if (count != 6 && !hasWaveform) throw std::runtime_error("expected five or seven arguments");
+    const bool hasWaveform = count == 10;
+    if (count != 8 && !hasWaveform) throw std::runtime_error("expected seven or nine arguments");
     // Registers and RAMs start with noise, so that nothing can come to rely on a missing reset.
     VerilatedContext context;
     context.randReset(2);
@@ -88,7 +94,7 @@ int main(int count, char** arguments) {
     context.fatalOnError(false);
     context.traceEverOn(hasWaveform);
     const auto bench = std::make_unique<Bench>(&context, memoryFrom(arguments));
-    if (hasWaveform) bench->startWaveform(arguments[6], std::strtoull(arguments[7], nullptr, 10));
+    if (hasWaveform) bench->startWaveform(arguments[8], std::strtoull(arguments[9], nullptr, 10));
     serve(*bench);
     return 0;
   } catch (const ProtocolError& error) {

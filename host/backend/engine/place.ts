@@ -1,5 +1,10 @@
 /** Decides where each node runs, and says why. */
-import { ddrBytesPerCycle, ddrLatencyCycles, type Platform } from '../../../hw-design/interface/platform.js';
+import {
+  ddrBytesPerCycle,
+  ddrLatencyCycles,
+  readBytesPerCycle,
+  type Platform,
+} from '../../../hw-design/interface/platform.js';
 import { ZynapseError } from '../../base/errors.js';
 import type { Graph, Node, TensorId } from '../../graph/graph.js';
 import { isFloat, macCount } from '../../graph/shape.js';
@@ -76,8 +81,8 @@ function placeFc(
 
 /** Each weight is used once, so the layer takes as long as its weights take to arrive. */
 function fabricFcMs(graph: Graph, node: Node, platform: Platform): number {
-  const { board, engine, clockMHz } = platform;
-  const bytesPerCycle = Math.min(ddrBytesPerCycle(platform), engine.readPorts * board.portBytes);
+  const { clockMHz } = platform;
+  const bytesPerCycle = Math.min(ddrBytesPerCycle(platform), readBytesPerCycle(platform));
   const bytes = (macCount(graph, node) * ((node.op === 'fc' && node.weightBits) || 8)) / 8;
   const cycles = bytes / bytesPerCycle + FC_ROUND_TRIPS * ddrLatencyCycles(platform);
   return cycles / (clockMHz * 1000);

@@ -2,6 +2,7 @@ import { WEIGHT_ROW_WORDS, WORD_BYTES } from '../../../../hw-design/interface/en
 import {
   ddrBytesPerCycle,
   ddrLatencyCycles,
+  readBytesPerCycle,
   type Platform,
 } from '../../../../hw-design/interface/platform.js';
 import { movedWords, Queue, queueOf, type TransferCommand } from '../../../package/fabric/descriptor.js';
@@ -20,6 +21,8 @@ export interface Bus {
   /** Words a cycle on one port. */
   portRate: number;
   readPorts: number;
+  /** Words a cycle on all read ports together, where some share a port of the DDR controller. */
+  readPortsRate: number;
   burstWords: number;
   /** From the start of a transfer to its end, less the time that its words take. */
   latency: number;
@@ -31,6 +34,7 @@ export function busOf(platform: Platform): Bus {
     ddrRate: ddrBytesPerCycle(platform) / WORD_BYTES,
     portRate,
     readPorts: platform.engine.readPorts,
+    readPortsRate: readBytesPerCycle(platform) / WORD_BYTES,
     burstWords: BURST_BEATS * portRate,
     latency: ddrLatencyCycles(platform) + DMA_CYCLES,
   };
@@ -38,7 +42,7 @@ export function busOf(platform: Platform): Bus {
 
 /** Words a cycle that a long, contiguous load reaches on its own. */
 export function readRate(bus: Bus): number {
-  return Math.min(bus.ddrRate, bus.readPorts * portRateFor(bus, bus.burstWords));
+  return Math.min(bus.ddrRate, bus.readPortsRate, bus.readPorts * portRateFor(bus, bus.burstWords));
 }
 
 /** A port stands idle when its bursts in flight are too short to cover the latency. */

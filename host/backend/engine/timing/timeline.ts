@@ -130,7 +130,7 @@ function shareBus(lanes: Lane[], bus: Bus): void {
   );
   const store = lanes[Queue.stores].moving;
   const loadLimit = Math.min(
-    bus.readPorts * bus.portRate,
+    bus.readPortsRate,
     loads.reduce((sum, load) => sum + load.limit, 0),
   );
 

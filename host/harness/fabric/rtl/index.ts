@@ -1,5 +1,6 @@
 import { closeSync, readSync } from 'node:fs';
 import {
+  controllerPortsOf,
   ddrBytesPerCycle,
   ddrLatencyCycles,
   type Platform,
@@ -39,12 +40,15 @@ export async function createRtlFabric(
   const { waveform } = options;
   const program = await simulatorFor(platform, options.progress, options.design, waveform !== undefined);
   const file = options.memoryFile ?? anonymousFile(memory.bytes);
+  const controllerPorts = controllerPortsOf(platform);
   const settings = [
     memory.base,
     memory.bytes,
     ddrBytesPerCycle(platform),
     ddrLatencyCycles(platform),
     options.stallSeed ?? 0,
+    controllerPorts.ofReadPort.join(''),
+    controllerPorts.bytesPerCycle,
     ...(waveform === undefined ? [] : [waveform, Math.round(PS_PER_US / platform.clockMHz / 2)]),
   ];
   const simulator = new Simulator(program, settings, file);
