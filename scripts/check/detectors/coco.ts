@@ -22,13 +22,13 @@ export function pictureNames(): string[] {
 }
 
 export async function readPicture(name: string, size: number): Promise<Picture> {
-  const image = sharp(join(COCO, 'images', 'val', name), { ignoreIcc: true });
+  const image = sharp(join(COCO, 'images', 'val', name));
   const original = await image.metadata();
   const gain = size / Math.max(original.width, original.height);
   const [width, height] = [original.width, original.height].map((length) => Math.round(length * gain));
   const [left, top] = [width, height].map((length) => Math.floor((size - length) / 2));
   const pixels = await image
-    .resize(width, height, { fit: 'fill', kernel: 'linear', fastShrinkOnLoad: false })
+    .resize(width, height, { fit: 'fill' })
     .extend({ left, top, right: size - width - left, bottom: size - height - top, background: GREY })
     .toColourspace('srgb')
     .raw()

@@ -1,6 +1,7 @@
 /** Prints a detector's mAP50 on `model`, or with --float in onnxruntime. It takes the flags of `zynapse compile`. */
 import { readFileSync } from 'node:fs';
 import { Argument, Command } from 'commander';
+import { describeWarning } from '../../../host/base/warnings.js';
 import { addLimitFlag, addModelFlags, type JsonFlag } from '../../../host/cli/flags.js';
 import { halvesToFloats } from '../../../host/frontend/import/bytes.js';
 import { normalisePixel, outputToFloat, sourceChannel } from '../../../host/graph/ports.js';
@@ -62,6 +63,7 @@ async function onModel(detector: Detector, { limit, output, ...flags }: Flags): 
     ...detector.preprocessing,
     ...flags,
     notice: (text) => console.error(text),
+    warning: (warning) => console.error(`Warning: ${describeWarning(warning)}`),
   });
   const { user, system } = process.cpuUsage(start);
   const compilePeakMiB = process.resourceUsage().maxRSS / 1024;
