@@ -6,7 +6,7 @@ export interface DdrControllerPorts {
   bytesPerSecond: number;
 }
 
-export interface Board {
+export interface Board extends BoardInternals {
   name: string;
   defaultEngine: string;
   /** The fabric clock that reports assume. */
@@ -21,13 +21,17 @@ export interface Board {
   ddrLatencyNs: number;
   /** The assumed int8 FC rate of one ARM core. */
   cpuMacsPerSecond: number;
+  /** Yosys's name for the chip family. */
+  family: 'xcup' | 'xc7';
+}
+
+/** @internal What the firmware and the RTL need to know of a board. A user's program should not read these. */
+interface BoardInternals {
   cacheLineBytes: number;
   /** Bits between the two weights that share a DSP multiplier. */
   packShift: number;
   /** Packed products of 9-bit activations that can be summed before the lower sum reaches the upper one. */
   cascadeDepth: number;
-  /** Yosys's name for the chip family. */
-  family: 'xcup' | 'xc7';
   acceleratorBase: number;
   /** GIC ID of fabric interrupt 0. */
   acceleratorInterrupt: number;
