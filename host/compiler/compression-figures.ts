@@ -1,7 +1,8 @@
 /** Fills in a compression report from the graphs and their packages. */
 import { hasFilters } from '../frontend/compress/encodings.js';
 import type { Factoring } from '../frontend/compress/low-rank.js';
-import type { Graph, Node } from '../graph/graph.js';
+import type { Graph } from '../graph/graph.js';
+import type { Node } from '../graph/operators/index.js';
 import type { CompressedLayer, PackageFigures } from '../package/compression-report.js';
 import type { Package } from '../package/package.js';
 import { decodeRecord } from '../package/records.js';

@@ -9,7 +9,8 @@ import { exactBits, isPackable, withBits } from '../frontend/compress/encodings.
 import { compressionFlagIn } from '../frontend/compress/options.js';
 import type { StoredSample } from '../frontend/compress/run-samples.js';
 import { FEWEST_WEIGHTS_TO_PACK } from '../frontend/compress/trained-grids.js';
-import type { Graph, Node } from '../graph/graph.js';
+import type { Graph } from '../graph/graph.js';
+import type { Node } from '../graph/operators/index.js';
 import { readPackage, type FcPlacement, type Package } from '../package/index.js';
 import type { CalibrationSource } from './calibration.js';
 import { readCompressionData } from './compression-data.js';

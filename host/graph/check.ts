@@ -1,6 +1,8 @@
 import { ZynapseError } from '../base/errors.js';
 import { checkNode } from './check-node.js';
+import { isWithin } from './demands.js';
 import type { Graph, Port, Tensor, TensorId } from './graph.js';
+import { ARRAY_OF_TYPE, FULL_RANGE, typeOf } from './quantisation.js';
 import { elementCount, isFloat, mapShape } from './shape.js';
 
 /** Throws unless the graph keeps every promise of graph.ts, so that later stages need not look. */
@@ -61,7 +63,9 @@ function checkTensor(tensor: Tensor | undefined, id: TensorId): void {
   }
   if (!(scale > 0 && Number.isFinite(scale)))
     throw new ZynapseError(`tensor "${name}" has the scale ${scale}`);
-  if (!(Number.isInteger(zeroPoint) && zeroPoint >= -128 && zeroPoint <= 127)) {
+  if (!Object.hasOwn(ARRAY_OF_TYPE, typeOf(tensor)))
+    throw new ZynapseError(`tensor "${name}" has the type ${tensor.type}`);
+  if (!(tensor.type === undefined ? isWithin(zeroPoint, FULL_RANGE.min, FULL_RANGE.max) : zeroPoint === 0)) {
     throw new ZynapseError(`tensor "${name}" has the zero point ${zeroPoint}`);
   }
 }

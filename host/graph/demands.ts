@@ -1,8 +1,11 @@
 /** The small checks that those of each operator are made of. Each throws a bare reason. */
 import { ZynapseError } from '../base/errors.js';
-import type { Clamp, Rescale, Tensor } from './graph.js';
-import { sameQuantisation } from './quantisation.js';
-import { MAX_SHIFT, MIN_SHIFT } from './rescale.js';
+import type { ChannelRescales, Clamp, Pair, Rescale, Tensor, Window } from './graph.js';
+import type { Ends } from './operators/operator.js';
+import { storedRange } from './quantisation.js';
+import { MAX_SHIFT, MIN_SHIFT, rescaleOf } from './rescale.js';
+import { mapShape } from './shape.js';
+import { windowOutput } from './window.js';
 
 export function demand(condition: boolean, reason: string): void {
   if (!condition) throw new ZynapseError(reason);
@@ -17,8 +20,15 @@ export function checkPositive(name: string, values: number[]): void {
   demand(arePositive, `its ${name} is ${values.join(' x ')}`);
 }
 
-export function checkClamp({ min, max }: Clamp): void {
-  demand(isWithin(min, -128, 127) && isWithin(max, min, 127), `its clamp is ${min} to ${max}`);
+/** A graph that comes out of a package has had no type check, so the clamp may be missing. */
+export function checkClamp({ clamp }: { clamp: Clamp }, output: Tensor): void {
+  demand(clamp !== undefined, 'it has no clamp');
+  const { min, max } = clamp;
+  const range = storedRange(output);
+  demand(
+    isWithin(min, range.min, range.max) && isWithin(max, min, range.max),
+    `its clamp is ${min} to ${max}`,
+  );
 }
 
 export function checkRescale({ multiplier, shift }: Rescale): void {
@@ -36,6 +46,37 @@ export function checkVector(tensor: Tensor, length: number): void {
   checkShape(tensor, [...tensor.shape.slice(1).fill(1), length]);
 }
 
-export function checkKeepsQuantisation(input: Tensor, output: Tensor): void {
-  demand(sameQuantisation(input, output), `"${input.name}" and "${output.name}" differ in quantisation`);
+export function checkWindow(
+  window: Window,
+  dilation: Pair,
+  input: Tensor,
+  output: Tensor,
+  channels: number,
+): void {
+  checkPositive('kernel', window.kernel);
+  checkPositive('stride', window.stride);
+  checkPositive('dilation', dilation);
+  const sides = Object.values(window.padding);
+  const isPadding = sides.every((side) => isWithin(side, 0, Infinity));
+  demand(isPadding, `its padding is ${sides.join(', ')}`);
+  const map = mapShape(input.shape);
+  checkShape(input, [1, map.height, map.width, map.channels]);
+  checkShape(output, [1, ...windowOutput([map.height, map.width], window, dilation), channels]);
+}
+
+export function checkAxis(axis: number, { shape }: Tensor): void {
+  demand(isWithin(axis, 0, shape.length - 1), `its axis is ${axis}`);
+}
+
+export function checkChannelRescales(node: ChannelRescales, channels: number): void {
+  for (const field of ['multipliers', 'shifts'] as const) {
+    const { length } = node[field];
+    demand(length === channels, `its ${field} has ${length} entries for ${channels} output channels`);
+  }
+  node.multipliers.forEach((_, channel) => checkRescale(rescaleOf(node, channel)));
+}
+
+export function checkByteTable({ table }: { table: ArrayLike<number> }, { inputs, output }: Ends): void {
+  demand(table.length === 256, `its table has ${table.length} entries and needs 256`);
+  checkShape(output, inputs[0].shape);
 }

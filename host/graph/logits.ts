@@ -1,4 +1,5 @@
-import type { Graph, Node, Port, TensorId } from './graph.js';
+import type { Graph, Port, TensorId } from './graph.js';
+import type { Node } from './operators/index.js';
 import { pruned } from './prune.js';
 import { isFloat } from './shape.js';
 

@@ -5,7 +5,8 @@ import {
   GATES,
   HIDDEN_MULTIPLIER_BITS,
 } from '../../hw-design/interface/gates.js';
-import type { Graph, LstmNode, Quantisation } from './graph.js';
+import type { Graph, Quantisation, Tensor } from './graph.js';
+import type { LstmNode } from './operators/lstm.js';
 import { mapShape } from './shape.js';
 
 /** A larger factor than this shift gives would need more of the product than the fabric keeps. */
@@ -18,7 +19,11 @@ export interface LstmSizes {
 }
 
 export function lstmSizes(graph: Graph, node: LstmNode): LstmSizes {
-  const { height, width, channels } = mapShape(graph.tensors[node.inputs[0]].shape);
+  return sizesOver(graph.tensors[node.inputs[0]], node);
+}
+
+export function sizesOver(sequence: Tensor, node: LstmNode): LstmSizes {
+  const { height, width, channels } = mapShape(sequence.shape);
   return { steps: height * width, features: channels, units: node.bias.length / GATES };
 }
 

@@ -1,10 +1,20 @@
-import type { Clamp, Quantisation } from './graph.js';
+import type { Clamp, ElementType, Quantisation } from './graph.js';
 
 export const FULL_RANGE: Readonly<Clamp> = { min: -128, max: 127 };
 
 export const WIDE_RANGE: Readonly<Clamp> = { min: -32768, max: 32767 };
 
+export const FLOAT_QUANTISATION: Readonly<Quantisation> = { scale: 1, zeroPoint: 0, type: 'float32' };
 export const SOFTMAX_OUTPUT: Readonly<Quantisation> = { scale: 1 / 256, zeroPoint: -128 };
+
+export function typeOf({ type }: Quantisation): ElementType {
+  return type ?? 'int8';
+}
+
+/** The stored values of an integer tensor. */
+export function storedRange({ type }: Quantisation): Readonly<Clamp> {
+  return type === 'int16' ? WIDE_RANGE : FULL_RANGE;
+}
 
 export function clampTo(value: number, clamp: Clamp): number {
   return Math.min(clamp.max, Math.max(clamp.min, value));
@@ -21,8 +31,9 @@ export function roundHalfAway(value: number): number {
 }
 
 /** Divides in float32 and rounds halves to even, as ONNX's QuantizeLinear and NumPy do. */
-export function quantise(real: number, { scale, zeroPoint }: Quantisation): number {
-  return clampTo(roundHalfEven(Math.fround(real / scale)) + zeroPoint, FULL_RANGE);
+export function quantise(real: number, quantisation: Quantisation): number {
+  const { scale, zeroPoint } = quantisation;
+  return clampTo(roundHalfEven(Math.fround(real / scale)) + zeroPoint, storedRange(quantisation));
 }
 
 export function dequantise(stored: number, { scale, zeroPoint }: Quantisation): number {
@@ -30,5 +41,7 @@ export function dequantise(stored: number, { scale, zeroPoint }: Quantisation): 
 }
 
 export function sameQuantisation(a: Quantisation, b: Quantisation): boolean {
-  return a.scale === b.scale && a.zeroPoint === b.zeroPoint;
+  return a.scale === b.scale && a.zeroPoint === b.zeroPoint && a.type === b.type;
 }
+
+export const ARRAY_OF_TYPE = { int8: Int8Array, int16: Int16Array, float32: Float32Array } as const;

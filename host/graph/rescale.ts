@@ -1,5 +1,6 @@
 import { ZynapseError } from '../base/errors.js';
-import type { AddNode, Quantisation, Rescale } from './graph.js';
+import type { ChannelRescales, Quantisation, Rescale } from './graph.js';
+import type { AddNode } from './operators/add.js';
 
 export const MIN_SHIFT = -30;
 export const MAX_SHIFT = 31;
@@ -53,4 +54,15 @@ const SMALLEST_IN_ONE_STEP = 2 ** -12;
 export function toSingleRounding(real: number): Rescale {
   if (!(real >= SMALLEST_IN_ONE_STEP && real < 0.5)) return toRescale(real);
   return { multiplier: Math.round(real * 2 ** 31), shift: 0 };
+}
+
+export function rescaleOf({ multipliers, shifts }: ChannelRescales, channel: number): Rescale {
+  return { multiplier: multipliers[channel], shift: shifts[channel] };
+}
+
+export function channelRescales(rescales: Rescale[]): ChannelRescales {
+  return {
+    multipliers: Int32Array.from(rescales, ({ multiplier }) => multiplier),
+    shifts: Int8Array.from(rescales, ({ shift }) => shift),
+  };
 }

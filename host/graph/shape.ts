@@ -1,4 +1,6 @@
-import type { Graph, Node, Tensor } from './graph.js';
+import type { Graph, Tensor } from './graph.js';
+import type { Node } from './operators/index.js';
+import { ARRAY_OF_TYPE, typeOf } from './quantisation.js';
 
 export interface MapShape {
   height: number;
@@ -30,8 +32,12 @@ export function isFloat(tensor: Tensor): boolean {
   return tensor.type === 'float32';
 }
 
+export function isWide(tensor: Tensor): boolean {
+  return tensor.type === 'int16';
+}
+
 export function elementBytes(tensor: Tensor): number {
-  return isFloat(tensor) ? Float32Array.BYTES_PER_ELEMENT : 1;
+  return ARRAY_OF_TYPE[typeOf(tensor)].BYTES_PER_ELEMENT;
 }
 
 /** A shape as seen by an operator that works along one axis. */

@@ -5,12 +5,14 @@
 import { UsageError, ZynapseError } from '../base/errors.js';
 import { checkGraph } from './check.js';
 import { demand } from './demands.js';
-import type { Graph, LstmNode, Node, Port, RearrangeNode, TensorId } from './graph.js';
-import { lstmSizes, ownsState } from './lstm.js';
+import { endsOf, type Graph, type Port, type TensorId } from './graph.js';
+import { lstmSizes } from './lstm.js';
 import { flattenOffsets, OUTSIDE, stridedOffsets } from './offsets.js';
+import { operatorOf, type Node } from './operators/index.js';
+import type { LstmNode } from './operators/lstm.js';
+import type { RearrangeNode } from './operators/rearrange.js';
+import { LOOKS_ACROSS } from './operators/traits.js';
 import { elementCount, mapShape } from './shape.js';
-
-const LOOKS_ACROSS = 'it looks across steps';
 
 /** Returns the same object if it has that many steps already. */
 export function withSteps(graph: Graph, steps: number): Graph {
@@ -143,58 +145,21 @@ class Cut {
   }
 
   private lstm(node: LstmNode): LstmNode {
-    const { steps } = lstmSizes(this.graph, node);
-    demand(!node.reverse, 'it starts from the last step');
-    demand(ownsState(node), 'its initial state is a tensor, so it carries none from run to run');
-    demand(steps === this.whole, `it has ${steps} steps, where the first LSTM has ${this.whole}`);
+    this.checkStepByStep(node);
     demand(this.stepAxes.has(node.inputs[0]), 'its input does not follow the steps');
     if (node.result === 'sequence') this.shorten(node.output);
     return node;
   }
 
   private checkStepByStep(node: Node): void {
-    const [input] = node.inputs;
-    const axis = this.stepAxes.get(input)!;
-    const { shape } = this.graph.tensors[input];
-    switch (node.op) {
-      case 'table':
-      case 'add':
-      case 'reshape':
-      case 'quantise':
-      case 'dequantise':
-        return;
-      case 'concat':
-      case 'selectChannels':
-      case 'softmax':
-        return demand(axis < shape.length - 1, LOOKS_ACROSS);
-      case 'reduce':
-      case 'blend':
-        return demand(node.axis > axis, LOOKS_ACROSS);
-      case 'formula': {
-        const inStep = this.valuesInStep(node.output);
-        demand(
-          node.inputs.every((id) => this.valuesInStep(id) === inStep),
-          LOOKS_ACROSS,
-        );
-        return demand(
-          node.formula.constants.every(({ length }) => inStep % length === 0),
-          'its constants differ from step to step',
-        );
-      }
-      case 'conv':
-      case 'maxPool':
-      case 'averagePool': {
-        const { kernel, stride, padding } = node;
-        const { top, left, bottom, right } = padding;
-        const side = axis - (shape.length - 3);
-        const isPointwise =
-          kernel[side] === 1 && stride[side] === 1 && [top + bottom, left + right][side] === 0;
-        const keepsAxis = (): boolean => this.stepAxis(this.graph.tensors[node.output].shape, 1) === axis;
-        return demand(isPointwise && keepsAxis(), 'its window reaches across steps');
-      }
-      default:
-        return demand(false, LOOKS_ACROSS);
-    }
+    const ends = endsOf(this.graph, node);
+    const reason = operatorOf(node).whyNotInSteps(node, {
+      ...ends,
+      axis: this.stepAxes.get(node.inputs[0]) ?? 0,
+      outputAxis: () => this.stepAxis(ends.output.shape, 1),
+      steps: this.whole,
+    });
+    if (reason !== undefined) throw new ZynapseError(reason);
   }
 
   /** It may move values inside each step alike, or take them from the final step alone. */

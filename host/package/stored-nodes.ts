@@ -2,7 +2,8 @@
  * The graph's nodes as JSON. A typed array becomes a reference into the nodeArrays section, and weights
  * become a description of where the program keeps them, so a new kind of node needs nothing here.
  */
-import type { Graph, GraphOutline, Node } from '../graph/graph.js';
+import type { Graph, GraphOutline } from '../graph/graph.js';
+import type { Node } from '../graph/operators/index.js';
 import type { ConstantPool } from './constant-pool.js';
 import { bytesOf, type Span } from './records.js';
 import { recoverWeights, type StoredWeights } from './stored-weights.js';

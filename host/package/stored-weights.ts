@@ -1,5 +1,6 @@
 /** Weights are in a package once, in the form that runs. These descriptions lead back to the graph's form. */
-import type { Graph, WeightedNode } from '../graph/graph.js';
+import type { Graph } from '../graph/graph.js';
+import type { WeightedNode } from '../graph/operators/index.js';
 import { unpackFabricWeights, type FabricWeightLayout } from './fabric/weight-layout.js';
 import { unpackRows, type PackedRows } from './packed-rows.js';
 

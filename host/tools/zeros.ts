@@ -2,7 +2,8 @@
 import { SKIPPING_SCHEDULE } from '../backend/program/weight-fields.js';
 import type { LoadedModel } from '../compiler/compile-file.js';
 import { runSamples, type StoredSample } from '../frontend/compress/run-samples.js';
-import type { Graph, Node } from '../graph/graph.js';
+import type { Graph } from '../graph/graph.js';
+import type { Node } from '../graph/operators/index.js';
 import { batchInputs } from '../harness/batches.js';
 import { openTarget, type RunResult } from '../harness/target.js';
 import type { CompressionReport } from '../package/compression-report.js';

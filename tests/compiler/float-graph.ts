@@ -1,8 +1,10 @@
 /** A graph that puts the values on which processors tend to differ through every float kernel. */
 import { Random } from '../../host/base/random.js';
 import type { FormulaFunction } from '../../host/graph/formula.js';
-import type { Graph, Node, Reduction, Tensor } from '../../host/graph/graph.js';
+import type { Graph, Tensor } from '../../host/graph/graph.js';
 import { OUTSIDE, stridedOffsets } from '../../host/graph/offsets.js';
+import type { Node } from '../../host/graph/operators/index.js';
+import type { Reduction } from '../../host/graph/operators/reduce.js';
 import { FORMULA_FUNCTIONS, REDUCTIONS } from '../../hw-design/interface/package.js';
 
 const AWKWARD = [

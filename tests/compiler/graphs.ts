@@ -1,7 +1,8 @@
 /** Small seeded graphs for the tests of the back end, the package and the harness. */
 import { compileGraph } from '../../host/backend/engine/compile.js';
 import { Random } from '../../host/base/random.js';
-import type { Graph, Node, Port, Quantisation, Tensor, TensorId, Weighted } from '../../host/graph/graph.js';
+import type { Graph, Port, Quantisation, Tensor, TensorId, Weighted } from '../../host/graph/graph.js';
+import type { Node } from '../../host/graph/operators/index.js';
 import { addRescales, toRescale } from '../../host/graph/rescale.js';
 import { elementCount } from '../../host/graph/shape.js';
 import { readPackage, type FcPlacement, type Package } from '../../host/package/index.js';

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { compileGraph } from '../../host/backend/engine/compile.js';
-import type { FcNode, Graph } from '../../host/graph/graph.js';
+import type { Graph } from '../../host/graph/graph.js';
+import type { FcNode } from '../../host/graph/operators/fc.js';
 import { runReference } from '../../host/graph/reference/interpreter.js';
 import { openTarget } from '../../host/harness/target.js';
 import { packageGraph, readPackage } from '../../host/package/index.js';

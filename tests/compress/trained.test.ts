@@ -4,7 +4,7 @@ import { Random } from '../../host/base/random.js';
 import { benchNetwork } from '../../host/frontend/benchmarks/index.js';
 import { exactBits, isPackable } from '../../host/frontend/compress/encodings.js';
 import { realFilters } from '../../host/frontend/compress/filters.js';
-import type { ConvNode } from '../../host/graph/graph.js';
+import type { ConvNode } from '../../host/graph/operators/conv.js';
 import { compileModel, evaluateModel, type ModelOptions, type Package } from '../../host/index.js';
 import { encodeNpy } from '../../host/io/npy.js';
 import { packageGraph } from '../../host/package/index.js';

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { fatImage } from '../../host/deploy/card/fat-image.js';
-import type { Graph, Node, Tensor } from '../../host/graph/graph.js';
+import type { Graph, Tensor } from '../../host/graph/graph.js';
 import { stridedOffsets } from '../../host/graph/offsets.js';
+import type { Node } from '../../host/graph/operators/index.js';
 import type { SimulatedBoard } from '../../host/harness/board/board.js';
 import { mediumOf } from '../../host/harness/board/sd-card.js';
 import { compiled, GraphBuilder } from '../compiler/graphs.js';

@@ -6,7 +6,8 @@ import { wordsTouched } from '../../host/backend/engine/schedule/box.js';
 import { rasterLead } from '../../host/backend/engine/schedule/overlap.js';
 import { Random } from '../../host/base/random.js';
 import { length, range } from '../../host/base/range.js';
-import { addValues } from '../../host/graph/reference/add.js';
+import { endsOf } from '../../host/graph/graph.js';
+import { addValues } from '../../host/graph/operators/add.js';
 import { addRescales } from '../../host/graph/rescale.js';
 import { TABLE_FRACTION_BITS } from '../../hw-design/interface/engines.js';
 import { platformOf } from '../compiler/graphs.js';
@@ -99,7 +100,7 @@ describe('the tables of an add', () => {
       for (let a = -128; a < 128; a++) {
         for (let b = -128; b < 128; b++) {
           const sum = Math.floor((first[a + 128] + second[b + 128]) / 2 ** TABLE_FRACTION_BITS);
-          if (Math.min(Math.max(sum, -128), 127) !== addValues(graph, node, a, b)) wrong++;
+          if (Math.min(Math.max(sum, -128), 127) !== addValues(node, endsOf(graph, node), a, b)) wrong++;
         }
       }
       expect(wrong, `scales ${scales}`).toBe(0);

@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { checkGraph } from '../../host/graph/check.js';
-import type { FcNode, Graph, Port } from '../../host/graph/graph.js';
+import type { Graph, Port } from '../../host/graph/graph.js';
 import { withoutFinalSoftmax } from '../../host/graph/logits.js';
+import type { FcNode } from '../../host/graph/operators/fc.js';
 import {
   outputToFloat,
   outputToRaw,

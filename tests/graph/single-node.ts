@@ -1,4 +1,5 @@
-import type { Graph, Node, Port, Tensor, Weighted } from '../../host/graph/graph.js';
+import type { Graph, Port, Tensor, Weighted } from '../../host/graph/graph.js';
+import type { Node } from '../../host/graph/operators/index.js';
 import { FULL_RANGE } from '../../host/graph/quantisation.js';
 import { toRescale } from '../../host/graph/rescale.js';
 

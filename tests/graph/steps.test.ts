@@ -2,7 +2,8 @@
 import { expect, test } from 'vitest';
 import { importModel } from '../../host/frontend/front-end.js';
 import type { Graph } from '../../host/graph/graph.js';
-import { runReference, type CarriedStates } from '../../host/graph/reference/interpreter.js';
+import type { CarriedStates } from '../../host/graph/operators/operator.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { inputStepAxis, withSteps } from '../../host/graph/steps.js';
 import { onnxFile } from '../import/onnx-file.js';
 import { importTorchCase, storedInputs } from '../import/torch-lstm.js';

@@ -1,4 +1,5 @@
-import type { Graph, Node } from '../../host/graph/graph.js';
+import type { Graph } from '../../host/graph/graph.js';
+import type { Node } from '../../host/graph/operators/index.js';
 
 function describeNode(node: Node): string {
   if (node.op !== 'lstm') return node.op;

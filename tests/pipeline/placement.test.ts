@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { cutGraph } from '../../host/backend/pipeline/placement.js';
-import type { Graph, Node } from '../../host/graph/graph.js';
+import type { Graph } from '../../host/graph/graph.js';
+import type { Node } from '../../host/graph/operators/index.js';
 import { GraphBuilder, smallClassifier } from '../compiler/graphs.js';
 
 function withOperator(graph: Graph, index: number, op: string): Graph {

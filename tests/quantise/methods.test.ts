@@ -7,7 +7,7 @@ import { quantiseFilters } from '../../host/frontend/quantise/filters.js';
 import { Histogram } from '../../host/frontend/quantise/histogram.js';
 import { chooseRange } from '../../host/frontend/quantise/ranges.js';
 import { simplify } from '../../host/frontend/simplify/simplify.js';
-import type { ConvNode } from '../../host/graph/graph.js';
+import type { ConvNode } from '../../host/graph/operators/conv.js';
 import { outputToFloat, pixelsToInput, tensorToInput } from '../../host/graph/ports.js';
 import { runReference } from '../../host/graph/reference/interpreter.js';
 import { runAsFile } from '../import/float-run.js';

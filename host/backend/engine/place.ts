@@ -6,12 +6,14 @@ import {
   type Platform,
 } from '../../../hw-design/interface/platform.js';
 import { ZynapseError } from '../../base/errors.js';
-import type { Graph, Node, TensorId } from '../../graph/graph.js';
+import type { Graph, TensorId } from '../../graph/graph.js';
+import { FLOAT_OPERATORS, operatorOf, type Node } from '../../graph/operators/index.js';
 import { isFloat, macCount } from '../../graph/shape.js';
 import type { FcPlacement, PackageReport } from '../../package/package.js';
 import { cpuMilliseconds } from '../program/cpu/cost.js';
 import { runsOnCpu } from '../program/cpu/operators.js';
 import type { Placement } from '../program/phases.js';
+import { ENGINE_OPERATORS } from './operators.js';
 import { fabricRefusal } from './rules.js';
 
 /** Assumed for starting a chain and waking from its interrupt. */
@@ -22,9 +24,6 @@ const FC_ROUND_TRIPS = 3;
 
 /** `--fc pl` is clearly faster if it saves this share of an inference, and at least this long. */
 const CLEAR_SAVING = { share: 0.25, ms: 0.05 };
-
-/** On anything but a feature map, these take no longer than the relayouts to the fabric and back. */
-const CHEAP_ON_CPU: ReadonlySet<Node['op']> = new Set(['concat', 'selectChannels', 'table']);
 
 export function placeNodes(graph: Graph, platform: Platform, fc: FcPlacement): Placement[] {
   const madeOnFabric = new Set<TensorId>();
@@ -43,7 +42,7 @@ export function placeNodes(graph: Graph, platform: Platform, fc: FcPlacement): P
     if (node.op === 'fc') return placeFc(graph, node, platform, fc, followsFabric);
     if (node.op === 'reshape' && !followsFabric) return { where: 'cpu', why: 'its input is on the CPU' };
     const isMap = graph.tensors[node.output].shape.length === 4;
-    if (CHEAP_ON_CPU.has(node.op) && !isMap && node.inputs.every((id) => madeOnCpu.has(id))) {
+    if (ENGINE_OPERATORS[node.op]?.isCheapOnCpu && !isMap && node.inputs.every((id) => madeOnCpu.has(id))) {
       return { where: 'cpu', why: 'its inputs are on the CPU' };
     }
     return { where: 'fabric', why: 'the fabric supports it' };
@@ -108,8 +107,7 @@ function formatMs(ms: number): string {
 }
 
 function whyInFloat({ op }: Node): string {
-  if (op === 'quantise' || op === 'dequantise') return 'it converts between int8 and float';
-  if (op === 'formula' || op === 'reduce' || op === 'blend')
-    return 'it is float arithmetic, which the fabric lacks';
-  return 'it is kept in float for its precision';
+  if (FLOAT_OPERATORS.has(op)) return 'it is float arithmetic, which the fabric lacks';
+  const converts = operatorOf({ op }).types.output !== 'same';
+  return converts ? 'it converts between int8 and float' : 'it is kept in float for its precision';
 }

@@ -2,11 +2,13 @@
 import { COMPUTE_FIELDS, TRANSFER_FIELDS } from '../../../hw-design/interface/descriptors.js';
 import { WORD_BYTES } from '../../../hw-design/interface/engines.js';
 import type { Platform } from '../../../hw-design/interface/platform.js';
-import type { Graph, Node } from '../../graph/graph.js';
+import type { Graph } from '../../graph/graph.js';
 import { lstmSizes } from '../../graph/lstm.js';
+import type { Node } from '../../graph/operators/index.js';
 import { isFloat, mapShape } from '../../graph/shape.js';
-import { largestWindowWords, mostUnits, LONGEST_LOOP } from './limits.js';
+import { largestWindowWords, LONGEST_LOOP, mostUnits } from './limits.js';
 import { addTables } from './lower/tables.js';
+import { ENGINE_OPERATORS } from './operators.js';
 
 type Rule = (graph: Graph, node: Node, platform: Platform) => string | undefined;
 
@@ -73,28 +75,11 @@ const lstmSize: Rule = (graph, node, { engine }) =>
     ? `its ${lstmSizes(graph, node).units} units are over this engine's ${mostUnits(engine)}`
     : undefined;
 
-const FABRIC_OPERATORS: ReadonlySet<Node['op']> = new Set([
-  'conv',
-  'fc',
-  'lstm',
-  'add',
-  'maxPool',
-  'averagePool',
-  'mean',
-  'table',
-  'concat',
-  'upsample',
-  'selectChannels',
-  'depthToSpace',
-  'scaleChannels',
-  'reshape',
-]);
-
 const RULES = [int8Only, freeReshape, mapSize, windowSize, maxPoolSize, upsampling, exactAdd, lstmSize];
 
 /** Why the fabric cannot run this node, or undefined if it can. */
 export function fabricRefusal(graph: Graph, node: Node, platform: Platform): string | undefined {
-  if (!FABRIC_OPERATORS.has(node.op)) return `the fabric has no ${node.op}`;
+  if (!ENGINE_OPERATORS[node.op]) return `the fabric has no ${node.op}`;
   for (const rule of RULES) {
     const refusal = rule(graph, node, platform);
     if (refusal !== undefined) return refusal;

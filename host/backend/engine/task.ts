@@ -1,7 +1,7 @@
 /** What a segment is lowered to: layers, which the scheduler tiles, and work that has a plan of its own. */
-import type { LstmNode } from '../../graph/graph.js';
 import type { CellFormats } from '../../graph/lstm.js';
-import { inputsOf, type Filter, type EngineLayer, type View } from './layer.js';
+import type { LstmNode } from '../../graph/operators/lstm.js';
+import { inputsOf, type EngineLayer, type Filter, type View } from './layer.js';
 
 /** An LSTM's steps, one after the other. The sums over its input have been made for all of them. */
 export interface Recurrence extends Pick<LstmNode, 'reverse' | 'result'> {

@@ -1,7 +1,8 @@
 /** The pipeline before it has any parallelism: layers, and the flows of pixels between them. */
 import { PIPELINE_WORD_BYTES } from '../../../hw-design/interface/pipeline.js';
-import type { Graph, Node, TensorId } from '../../graph/graph.js';
+import type { Graph, TensorId } from '../../graph/graph.js';
 import { elementCount, mapShape, type MapShape } from '../../graph/shape.js';
+import type { StageNode } from './operators.js';
 import { isFullyConnected, MAX_CHANNELS, type Cut } from './placement.js';
 import { copySweep, windowSweep, type Sweep } from './sweep.js';
 
@@ -78,13 +79,13 @@ class LayerList {
   }
 
   lower(index: number): void {
-    const node = this.graph.nodes[index];
+    const node = this.graph.nodes[index] as StageNode;
     const isAlias = node.op === 'reshape' || (node.op === 'concat' && node.inputs.length === 1);
     this.flows.set(node.output, isAlias ? this.flows.get(node.inputs[0])! : [this.compute(node, index)]);
   }
 
-  private compute(node: Node, index: number): Flow {
-    if (isFullyConnected(this.graph, node)) {
+  private compute(node: Exclude<StageNode, { op: 'reshape' }>, index: number): Flow {
+    if (node.op === 'fc' || isFullyConnected(this.graph, node)) {
       return this.add({ kind: 'fc', inputs: [this.anyFlowOf(node.inputs[0])], node: index }, node.output);
     }
     const inputs = node.inputs.map((id) => this.flowOf(id));
@@ -113,8 +114,6 @@ class LayerList {
           this.layers.push({ kind: 'concat', inputs: [joined, next], outputs: [output], node: index });
           return output;
         });
-      default:
-        throw new Error(`a pipeline has no stage for ${node.op}`);
     }
   }
 

@@ -1,10 +1,12 @@
 /** Cuts a graph in three: what the CPU does first, the pipeline, and what the CPU does last. */
 import { MAX_PIPELINE_PORTS } from '../../../hw-design/interface/pipeline.js';
 import { ZynapseError } from '../../base/errors.js';
-import type { Graph, Node, TensorId } from '../../graph/graph.js';
+import type { Graph, TensorId } from '../../graph/graph.js';
+import type { Node } from '../../graph/operators/index.js';
 import { isFloat, mapShape } from '../../graph/shape.js';
 import { runsOnCpu } from '../program/cpu/operators.js';
 import type { Placement } from '../program/phases.js';
+import { hasStage, PIPELINE_OPERATORS } from './operators.js';
 
 export const SHARED_ENGINE_ADVICE =
   'The shared engine has no such limit: use `zynapse compile` or `zynapse run`.';
@@ -14,24 +16,6 @@ export const MAX_CHANNELS = 512;
 
 /** A window's corner is a pair of 16-bit numbers. */
 const MAX_SIDE = 30_000;
-
-/** These take all channels of a pixel at once. */
-const MAP_OPERATORS = new Set<string>([
-  'conv',
-  'maxPool',
-  'averagePool',
-  'mean',
-  'upsample',
-  'concat',
-  'selectChannels',
-]);
-const STAGE_OPERATORS = new Set([...MAP_OPERATORS, 'fc', 'add', 'table', 'reshape']);
-
-/** What the CPU may do at the ends. An operator in neither list is refused. */
-const END_OPERATORS = new Set([
-  ...STAGE_OPERATORS,
-  ...['softmax', 'rearrange', 'depthToSpace', 'quantise', 'dequantise', 'formula', 'reduce', 'blend'],
-]);
 
 export interface Cut {
   /** Indices into `graph.nodes`. */
@@ -53,10 +37,10 @@ export function isFullyConnected(graph: Graph, node: Node): boolean {
 
 /** Why the pipeline has no stage for a node, if it has none. */
 function refusalOf(graph: Graph, node: Node): string | undefined {
-  if (!STAGE_OPERATORS.has(node.op)) return 'a pipeline has no such stage';
+  if (!hasStage(node)) return 'a pipeline has no such stage';
   const tensors = [...node.inputs, node.output].map((id) => graph.tensors[id]);
   if (tensors.some(isFloat)) return 'it works in float';
-  if (!MAP_OPERATORS.has(node.op) || isFullyConnected(graph, node)) return undefined;
+  if (PIPELINE_OPERATORS[node.op] === 'values' || isFullyConnected(graph, node)) return undefined;
   for (const { height, width, channels } of tensors.map(({ shape }) => mapShape(shape))) {
     if (channels > MAX_CHANNELS) return `it has ${channels} channels, and a stage takes ${MAX_CHANNELS}`;
     const side = Math.max(height, width);
@@ -65,15 +49,11 @@ function refusalOf(graph: Graph, node: Node): string | undefined {
   return undefined;
 }
 
-function suitsCpu(node: Node): boolean {
-  return END_OPERATORS.has(node.op) && runsOnCpu(node);
-}
-
 /** The nodes without a stage that come before all layers with weights or windows, and whatever feeds them. */
 function leadingNodes(graph: Graph, refusals: (string | undefined)[]): Set<number> {
   const early = new Set(graph.inputs.map((port) => port.tensor));
   for (const node of graph.nodes) {
-    if (suitsCpu(node) && node.op !== 'fc' && node.inputs.every((id) => early.has(id)))
+    if (runsOnCpu(node) && node.op !== 'fc' && node.inputs.every((id) => early.has(id)))
       early.add(node.output);
   }
   const wanted = new Set<TensorId>();
@@ -104,7 +84,7 @@ export function cutGraph(graph: Graph): Cut {
       cut.inside.push(index);
       cut.placements.push({ where: 'fabric', why: 'the pipeline has a stage for it' });
     } else {
-      if (!suitsCpu(node)) culprits.add(refusals[index] ? index : ender);
+      if (!runsOnCpu(node)) culprits.add(refusals[index] ? index : ender);
       enders.set(node.output, ender);
       cut.after.push(index);
       cut.placements.push({ where: 'cpu', why: refusals[index] ?? 'it comes after the pipeline' });

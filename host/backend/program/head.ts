@@ -4,8 +4,12 @@ import { clip, hardSwish, RELU, sigmoid } from '../../frontend/network/activatio
 import { tanh, X, type Expression } from '../../frontend/network/expression.js';
 import type { Range } from '../../frontend/network/network.js';
 import { floatTable, int8Table } from '../../frontend/quantise/tables.js';
-import type { DequantiseNode, FcNode, Graph, Node, TableNode, TensorId } from '../../graph/graph.js';
+import type { Graph, TensorId } from '../../graph/graph.js';
 import { keepsValues } from '../../graph/logits.js';
+import type { DequantiseNode } from '../../graph/operators/dequantise.js';
+import type { FcNode } from '../../graph/operators/fc.js';
+import type { Node } from '../../graph/operators/index.js';
+import type { TableNode } from '../../graph/operators/table.js';
 import { dequantise, FULL_RANGE } from '../../graph/quantisation.js';
 import { EMPTY_SPAN, encodeRecord, type RecordValue, type Span } from '../../package/records.js';
 import type { Program } from '../../package/writer.js';

@@ -1,5 +1,5 @@
 import { describeEncoding, hasFilters } from '../../frontend/compress/encodings.js';
-import type { Node } from '../../graph/graph.js';
+import type { Node } from '../../graph/operators/index.js';
 import type { PackageLayer } from '../../package/package.js';
 import { storedBits, type StoredWeights } from '../../package/stored-weights.js';
 

@@ -1,5 +1,6 @@
 import { Random } from '../../base/random.js';
-import type { Graph, Node, Port, Quantisation, Tensor, TensorId } from '../../graph/graph.js';
+import type { Graph, Port, Quantisation, Tensor, TensorId } from '../../graph/graph.js';
+import type { Node } from '../../graph/operators/index.js';
 import { FULL_RANGE } from '../../graph/quantisation.js';
 import { addRescales, toRescale } from '../../graph/rescale.js';
 import { elementCount, mapShape } from '../../graph/shape.js';

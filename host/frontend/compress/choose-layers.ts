@@ -1,7 +1,9 @@
 /** From the options' names and defaults to the nodes that they are for. */
 import { UsageError } from '../../base/errors.js';
 import { formatPercent, shortName } from '../../base/format.js';
-import type { FcNode, Graph, Node } from '../../graph/graph.js';
+import type { Graph } from '../../graph/graph.js';
+import type { FcNode } from '../../graph/operators/fc.js';
+import type { Node } from '../../graph/operators/index.js';
 import {
   exactBits,
   FACTOR_SUFFIX,

@@ -1,5 +1,6 @@
 /** Gives each layer of a graph its encoding, in order, so that each can make up for those before. */
-import type { Graph, Node } from '../../graph/graph.js';
+import type { Graph } from '../../graph/graph.js';
+import type { Node } from '../../graph/operators/index.js';
 import {
   bitsOf,
   encodingOf,

@@ -1,6 +1,9 @@
 /** The sets of values that weights can be rounded to, and what can be told from a layer that has been. */
 import { codebookOf, LARGEST_WEIGHT, PACKED_BITS } from '../../graph/codebook.js';
-import type { ConvNode, FcNode, Node, PackedBits } from '../../graph/graph.js';
+import type { PackedBits } from '../../graph/graph.js';
+import type { ConvNode } from '../../graph/operators/conv.js';
+import type { FcNode } from '../../graph/operators/fc.js';
+import type { Node } from '../../graph/operators/index.js';
 
 /** Bits a weight, where 2 is ternary. `pow2` is zero and seven powers of two of each sign, in 4 bits. */
 export type Encoding = 8 | PackedBits | 'pow2';

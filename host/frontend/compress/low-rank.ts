@@ -1,6 +1,8 @@
 /** Replaces an FC layer by two thinner ones, with nothing but a rounding to int8 between them. */
 import type { Progress } from '../../base/progress.js';
-import type { FcNode, Graph, Node, Tensor } from '../../graph/graph.js';
+import type { Graph, Tensor } from '../../graph/graph.js';
+import type { FcNode } from '../../graph/operators/fc.js';
+import type { Node } from '../../graph/operators/index.js';
 import { FULL_RANGE } from '../../graph/quantisation.js';
 import { FACTOR_SUFFIX, withBits } from './encodings.js';
 import { realFilters, roundFilters, storedFilters, type Format, type RealFilters } from './filters.js';

@@ -1,5 +1,6 @@
 /** The inputs of a layer's outputs, as the rows of a matrix. */
-import type { ConvNode, Graph } from '../../graph/graph.js';
+import type { Graph } from '../../graph/graph.js';
+import type { ConvNode } from '../../graph/operators/conv.js';
 import { mapShape } from '../../graph/shape.js';
 import type { FilterNode } from './encodings.js';
 import type { Matrix } from './matrix.js';

@@ -1,6 +1,9 @@
 /** Runs a graph on many samples, one layer at a time. It gives the reference's bytes, several times as fast. */
-import type { AddNode, Graph, Node, TensorId } from '../../graph/graph.js';
-import { addValues, rescaleTiesUp, runNode } from '../../graph/reference/interpreter.js';
+import { endsOf, type Graph, type TensorId } from '../../graph/graph.js';
+import { addValues, type AddNode } from '../../graph/operators/add.js';
+import type { Node } from '../../graph/operators/index.js';
+import { runNode } from '../../graph/reference/interpreter.js';
+import { rescaleTiesUp } from '../../graph/reference/rounding.js';
 import { factorOf } from '../../graph/rescale.js';
 import type { FilterNode } from './encodings.js';
 import { integerRowProducts, type Matrix } from './matrix.js';
@@ -112,8 +115,9 @@ function finishFilter(
 }
 
 function addByTable(graph: Graph, node: AddNode, firsts: Int8Array[], seconds: Int8Array[]): Int8Array[] {
+  const ends = endsOf(graph, node);
   const table = new Int8Array(BYTE_PAIRS).map((_, pair) =>
-    addValues(graph, node, (pair >> 8) - 128, (pair & 255) - 128),
+    addValues(node, ends, (pair >> 8) - 128, (pair & 255) - 128),
   );
   return firsts.map((first, sample) => {
     const second = seconds[sample];

@@ -6,7 +6,8 @@
 import { WORD_BYTES } from '../../../hw-design/interface/engines.js';
 import type { Progress } from '../../base/progress.js';
 import { PACKED_BITS } from '../../graph/codebook.js';
-import type { Graph, Node, PackedBits } from '../../graph/graph.js';
+import type { Graph, PackedBits } from '../../graph/graph.js';
+import type { Node } from '../../graph/operators/index.js';
 import { mapShape } from '../../graph/shape.js';
 import { logProbabilities } from './accuracy.js';
 import { Encoder, type Encoded, type EncodingPlan } from './encode.js';

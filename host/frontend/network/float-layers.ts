@@ -1,5 +1,6 @@
 /** Decides which layers run in float on the CPU. All others run in int8. */
 import type { TensorId } from '../../graph/graph.js';
+import { FLOAT_OPERATORS } from '../../graph/operators/index.js';
 import { SOFTMAX_OUTPUT } from '../../graph/quantisation.js';
 import { elementCount, mapShape } from '../../graph/shape.js';
 import type { Layer, Network } from './network.js';
@@ -16,9 +17,6 @@ type FloatUse = 'never' | 'always' | 'inTail' | 'forFloat' | 'afterFloat';
 function floatUse(network: Network, layer: Layer, hiddenStates: Set<TensorId>): FloatUse {
   const { shape, quantisation } = network.tensors[layer.output];
   switch (layer.op) {
-    case 'reduce':
-    case 'blend':
-      return 'always';
     case 'formula':
       return layer.inputs.length === 1 && pointwiseExpression(network, layer) !== undefined
         ? 'forFloat'
@@ -40,7 +38,7 @@ function floatUse(network: Network, layer: Layer, hiddenStates: Set<TensorId>): 
     case 'selectChannels':
       return 'afterFloat';
     default:
-      return 'never';
+      return FLOAT_OPERATORS.has(layer.op) ? 'always' : 'never';
   }
 }
 

@@ -2,17 +2,9 @@
  * The network in real numbers: what every importer produces and the quantiser turns into a `Graph`.
  * Tensors are channels last at batch 1. Whatever a file has quantised already is carried along and kept.
  */
-import type {
-  LstmNode,
-  Padding,
-  Pair,
-  Port,
-  Quantisation,
-  Reduction,
-  Taps,
-  TensorId,
-  Window,
-} from '../../graph/graph.js';
+import type { NodeBase, Padding, Pair, Port, Quantisation, TensorId, Window } from '../../graph/graph.js';
+import type { NodeOf } from '../../graph/operators/index.js';
+import type { LstmNode } from '../../graph/operators/lstm.js';
 import type { Expression } from './expression.js';
 import { NO_PADDING } from './padding.js';
 
@@ -83,6 +75,20 @@ export interface LstmParameters {
   hiddenQuantisation?: Quantisation;
 }
 
+/** Operators whose parameters are the same in real numbers as in the graph, which defines them. */
+export type SharedOp =
+  | 'concat'
+  | 'upsample'
+  | 'selectChannels'
+  | 'depthToSpace'
+  | 'rearrange'
+  | 'reshape'
+  | 'softmax'
+  | 'reduce'
+  | 'blend';
+
+type SharedOperation = { [Name in SharedOp]: Omit<NodeOf<Name>, keyof NodeBase> }[SharedOp];
+
 /** `limits` clamps the result: a fused ReLU is [0, Infinity]. */
 export type Operation =
   | ({ op: 'conv'; filters: Filters; limits: Range } & ConvGeometry)
@@ -102,15 +108,7 @@ export type Operation =
   | { op: 'affine'; scale: Float64Array; offset: Float64Array }
   /** Surrounds a feature map with real zeros. */
   | { op: 'pad'; padding: Padding }
-  | { op: 'concat' }
-  | { op: 'upsample'; factor: Pair }
-  | { op: 'selectChannels'; sources: Int32Array }
-  | { op: 'depthToSpace'; factor: Pair; crop: Pair }
-  | { op: 'rearrange'; offsets: Int32Array[]; fill: number }
-  | { op: 'reduce'; axis: number; reduction: Reduction }
-  | ({ op: 'blend'; axis: number } & Taps)
-  | { op: 'reshape' }
-  | { op: 'softmax'; beta: number };
+  | SharedOperation;
 
 export type Layer = Operation & { name: string; inputs: TensorId[]; output: TensorId };
 
@@ -128,17 +126,6 @@ export interface Network {
 export function isUnlimited(limits: Range): boolean {
   return limits.min === -Infinity && limits.max === Infinity;
 }
-
-/** These only move or choose values, so rounding before them is the same as rounding after. */
-export const MOVES_VALUES: ReadonlySet<Layer['op']> = new Set([
-  'maxPool',
-  'concat',
-  'upsample',
-  'selectChannels',
-  'depthToSpace',
-  'rearrange',
-  'reshape',
-]);
 
 /** A new tensor between the layers that a pass makes. */
 export function addTensor(

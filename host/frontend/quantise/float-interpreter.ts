@@ -1,8 +1,8 @@
 /** Runs a simplified network in floating point, for calibration and to compare with the int8 results. */
-import type { TensorId } from '../../graph/graph.js';
-import { dequantise, quantise } from '../../graph/quantisation.js';
-import { runFloatOperator } from '../../graph/reference/float/operators.js';
-import { depthToSpace, upsample } from '../../graph/reference/movement.js';
+import type { Tensor, TensorId } from '../../graph/graph.js';
+import { operatorOf } from '../../graph/operators/index.js';
+import { dequantise, FLOAT_QUANTISATION, quantise } from '../../graph/quantisation.js';
+import { evaluateFormula } from '../../graph/reference/float/formula.js';
 import { elementCount, mapShape } from '../../graph/shape.js';
 import { toFormula } from '../network/expression.js';
 import {
@@ -83,28 +83,26 @@ function runLayer(
       return gated(input, other);
     case 'maxPool':
     case 'averagePool':
-      return floatPool(layer, input, inputMap, outputMap);
+      return floatPool(layer, input, inputShape, outputShape);
     case 'mean':
       return floatMean(input, inputMap);
-    case 'upsample':
-      return upsample(input, inputMap, layer.factor, newOutput());
-    case 'depthToSpace':
-      return depthToSpace(input, inputMap, layer, outputMap, newOutput());
     case 'clip':
       return input.slice();
     case 'formula':
-      return runFloatOperator(
-        { ...layer, formula: toFormula(layer.expression) },
-        inputs,
-        inputShape,
-        outputShape,
-      );
+      return evaluateFormula(toFormula(layer.expression), inputs, newOutput());
     case 'affine':
     case 'pad':
     case 'transposedConv':
       throw new Error(`Layer "${layer.name}" is ${layer.op}: simplify the network first.`);
-    default:
-      return runFloatOperator(layer, inputs, inputShape, outputShape);
+    default: {
+      const output = newOutput();
+      const inFloat = (id: TensorId): Tensor => ({ ...network.tensors[id], ...FLOAT_QUANTISATION });
+      operatorOf(layer).run(layer, inputs, output, {
+        inputs: layer.inputs.map(inFloat),
+        output: inFloat(layer.output),
+      });
+      return output;
+    }
   }
 }
 

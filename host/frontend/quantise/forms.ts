@@ -1,13 +1,12 @@
-import type { Node, Quantisation, Tensor, TensorId } from '../../graph/graph.js';
+import type { Quantisation, Tensor, TensorId } from '../../graph/graph.js';
 import { CONVERSION_SUFFIX } from '../../graph/logits.js';
-import { sameQuantisation } from '../../graph/quantisation.js';
+import type { Node } from '../../graph/operators/index.js';
+import { FLOAT_QUANTISATION, sameQuantisation } from '../../graph/quantisation.js';
 import { isFloat } from '../../graph/shape.js';
 import { X, type Expression } from '../network/expression.js';
 import type { Network } from '../network/network.js';
 import type { Quantisations } from './scales.js';
 import { floatTable, int8Table } from './tables.js';
-
-const FLOAT = { scale: 1, zeroPoint: 0, type: 'float32' } as const;
 
 /**
  * The graph as it grows. A network's tensor has the form that its layer writes, and gets others as readers
@@ -29,7 +28,9 @@ export class Forms {
   /** A new form: in float, unless it has a quantisation. */
   write(id: TensorId, quantisation?: Quantisation): TensorId {
     const { name, shape } = this.network.tensors[id];
-    const type = quantisation ? { scale: quantisation.scale, zeroPoint: quantisation.zeroPoint } : FLOAT;
+    const type = quantisation
+      ? { scale: quantisation.scale, zeroPoint: quantisation.zeroPoint }
+      : FLOAT_QUANTISATION;
     const form = this.tensors.push({ name, shape, ...type }) - 1;
     this.forms.set(id, [...(this.forms.get(id) ?? []), form]);
     return form;

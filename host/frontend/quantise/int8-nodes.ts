@@ -1,5 +1,6 @@
 /** The integer parameters of each kind of layer. */
-import type { Clamp, Node, Quantisation, Tensor, Weighted } from '../../graph/graph.js';
+import type { Clamp, Quantisation, Tensor, Weighted } from '../../graph/graph.js';
+import type { Node } from '../../graph/operators/index.js';
 import { FULL_RANGE } from '../../graph/quantisation.js';
 import { addRescales, toRescale, toSingleRounding } from '../../graph/rescale.js';
 import { elementCount, mapShape } from '../../graph/shape.js';

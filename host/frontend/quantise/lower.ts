@@ -1,17 +1,18 @@
 /** Turns a simplified network, and a quantisation for each of its int8 tensors, into the graph. */
 import { ZynapseError } from '../../base/errors.js';
 import type { Graph, Port, TensorId } from '../../graph/graph.js';
+import { SHARE_QUANTISATION } from '../../graph/operators/index.js';
 import { SOFTMAX_OUTPUT } from '../../graph/quantisation.js';
 import { mapShape } from '../../graph/shape.js';
 import { toFormula } from '../network/expression.js';
 import { floatLayers } from '../network/float-layers.js';
-import type { Layer, LayerOf, Network } from '../network/network.js';
+import type { Layer, LayerOf, Network, SharedOp } from '../network/network.js';
 import { pointwiseExpression } from '../network/pointwise.js';
 import type { Statistics } from './calibrate.js';
 import { Forms } from './forms.js';
 import { channelMeans, int8Node } from './int8-nodes.js';
 import { lstmNode } from './lstm-node.js';
-import { SHARE_QUANTISATION, type Quantisations } from './scales.js';
+import type { Quantisations } from './scales.js';
 import { resultQuantisation, stateQuantisations, type StateFormat } from './state-formats.js';
 
 /** With `statistics`, each bias makes up for the mean error of its rounded weights. */
@@ -92,16 +93,5 @@ function appendInFloat(network: Network, layer: Layer, forms: Forms): void {
   const base = { name: layer.name, inputs, output: forms.write(layer.output) };
   if (expression !== undefined)
     return void forms.nodes.push({ op: 'formula', ...base, formula: toFormula(expression) });
-  switch (layer.op) {
-    case 'reduce':
-    case 'blend':
-    case 'softmax':
-    case 'concat':
-    case 'reshape':
-    case 'rearrange':
-    case 'selectChannels':
-      return void forms.nodes.push({ ...layer, ...base });
-    default:
-      throw new Error(`Layer "${layer.name}" is ${layer.op}, which has no float form.`);
-  }
+  forms.nodes.push({ ...(layer as LayerOf<SharedOp>), ...base });
 }

@@ -2,8 +2,9 @@
 import { GATE_SUM_FRACTION_BITS, GATES, LARGEST_CELL } from '../../../hw-design/interface/gates.js';
 import { ZynapseError } from '../../base/errors.js';
 import { LARGEST_WEIGHT } from '../../graph/codebook.js';
-import type { LstmNode, Quantisation, Rescale } from '../../graph/graph.js';
+import type { Quantisation, Rescale } from '../../graph/graph.js';
 import { joinWeights, LEAST_GATE_SHIFT } from '../../graph/lstm.js';
+import type { LstmNode } from '../../graph/operators/lstm.js';
 import { clampTo, quantise } from '../../graph/quantisation.js';
 import { toRescale } from '../../graph/rescale.js';
 import { unitsOf } from '../network/lstm.js';

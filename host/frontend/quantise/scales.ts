@@ -1,14 +1,12 @@
 /** Chooses the scale and zero point of every int8 tensor. */
 import type { Quantisation, TensorId } from '../../graph/graph.js';
+import { SHARE_QUANTISATION } from '../../graph/operators/index.js';
 import { SOFTMAX_OUTPUT } from '../../graph/quantisation.js';
 import { floatLayers, int8Tensors } from '../network/float-layers.js';
-import { MOVES_VALUES, type Layer, type Network, type Range } from '../network/network.js';
+import type { Layer, Network, Range } from '../network/network.js';
 import type { RangeMethod } from '../network/options.js';
 import type { Histogram } from './histogram.js';
 import { chooseRange } from './ranges.js';
-
-/** These work on stored values, so in int8 their inputs and output share one quantisation. */
-export const SHARE_QUANTISATION: ReadonlySet<Layer['op']> = new Set([...MOVES_VALUES, 'averagePool']);
 
 /** For a tensor that was zero on every sample, any scale is as good as another. */
 const FALLBACK_RANGE: Range = { min: 0, max: 1 };

@@ -2,11 +2,12 @@
 import { GATE_FRACTION_BITS, LARGEST_CELL_SHIFT } from '../../../hw-design/interface/gates.js';
 import type { Quantisation, TensorId } from '../../graph/graph.js';
 import { cellByteQuantisation } from '../../graph/lstm.js';
+import { SHARE_QUANTISATION } from '../../graph/operators/index.js';
 import { dequantise, FULL_RANGE, sameQuantisation } from '../../graph/quantisation.js';
 import type { Layer, LayerOf, Network, Range } from '../network/network.js';
 import type { RangeMethod } from '../network/options.js';
 import { chooseRange } from './ranges.js';
-import { SHARE_QUANTISATION, sharingGroups, spanning, type Quantisations } from './scales.js';
+import { sharingGroups, spanning, type Quantisations } from './scales.js';
 import { GATE_SUM_LIMIT, type StateStatistics } from './state-statistics.js';
 
 type Lstm = LayerOf<'lstm'>;

@@ -1,10 +1,10 @@
 /** Passes for files that quantise only some of their tensors, so that the rest need no calibration. */
+import { MOVES_VALUES } from '../../graph/operators/index.js';
 import { sameQuantisation } from '../../graph/quantisation.js';
 import { RELU } from '../network/activations.js';
 import {
   addTensor,
   isUnlimited,
-  MOVES_VALUES,
   UNLIMITED,
   type FloatFilters,
   type Layer,

@@ -1,4 +1,4 @@
-import type { Taps } from '../../graph/graph.js';
+import type { Taps } from '../../graph/operators/blend.js';
 import { sameQuantisation } from '../../graph/quantisation.js';
 import { elementCount, mapShape } from '../../graph/shape.js';
 import { addTensor, type FloatFilters, type Layer, type LayerOf, type Network } from '../network/network.js';

@@ -1,18 +1,30 @@
-import type { AveragePoolNode, Graph, MaxPoolNode, MeanNode } from '../graph.js';
-import { clampTo } from '../quantisation.js';
-import { elementCount, mapShape } from '../shape.js';
-import { divideTiesAway, rescaleTiesUp } from './rounding.js';
+/** What the pooling operators share. */
+import { checkClamp, checkWindow, demand } from '../demands.js';
+import type { Clamp, Window } from '../graph.js';
+import type { Ends, ScaleChange, Values } from '../operators/operator.js';
+import { changedClamp } from '../operators/traits.js';
+import { storedRange } from '../quantisation.js';
+import { mapShape } from '../shape.js';
 
-export function runPool(graph: Graph, node: MaxPoolNode | AveragePoolNode, input: Int8Array): Int8Array {
-  const { shape, zeroPoint } = graph.tensors[node.inputs[0]];
-  const { height, width, channels } = mapShape(shape);
-  const outputShape = graph.tensors[node.output].shape;
+export interface WindowTotals {
+  largest: number;
+  sum: number;
+  /** Of the values inside the map. Padding takes no part in any of the three. */
+  count: number;
+}
+
+/** Fills `output` with what `resultOf` makes of each window. It serves any element type. */
+export function poolWindows(
+  { kernel, stride, padding }: Window,
+  input: Values,
+  output: Values,
+  [inputShape, outputShape]: number[][],
+  resultOf: (totals: WindowTotals) => number,
+): void {
+  const { height, width, channels } = mapShape(inputShape);
   const outputMap = mapShape(outputShape);
-  const { kernel, stride, padding } = node;
-  const windowSize = elementCount(kernel);
-
-  const poolWindow = (top: number, left: number, channel: number): number => {
-    let largest = -128;
+  const totalsAt = (top: number, left: number, channel: number): WindowTotals => {
+    let largest = -Infinity;
     let sum = 0;
     let count = 0;
     for (let row = Math.max(top, 0); row < Math.min(top + kernel[0], height); row++) {
@@ -23,33 +35,36 @@ export function runPool(graph: Graph, node: MaxPoolNode | AveragePoolNode, input
         count++;
       }
     }
-    if (node.op === 'maxPool') return largest;
-    if (!node.countPadding) return divideTiesAway(sum, count);
-    return divideTiesAway(sum + (windowSize - count) * zeroPoint, windowSize);
+    return { largest, sum, count };
   };
 
-  const output = new Int8Array(elementCount(outputShape));
   let written = 0;
   for (let row = 0; row < outputMap.height; row++) {
     for (let column = 0; column < outputMap.width; column++) {
-      for (let channel = 0; channel < channels; channel++) {
-        const pooled = poolWindow(row * stride[0] - padding.top, column * stride[1] - padding.left, channel);
-        output[written++] = clampTo(pooled, node.clamp);
-      }
+      for (let channel = 0; channel < channels; channel++)
+        output[written++] = resultOf(
+          totalsAt(row * stride[0] - padding.top, column * stride[1] - padding.left, channel),
+        );
     }
   }
-  return output;
 }
 
-export function runMean(graph: Graph, node: MeanNode, input: Int8Array): Int8Array {
-  const { shape, zeroPoint } = graph.tensors[node.inputs[0]];
-  const { channels } = mapShape(shape);
-  const sums = new Int32Array(channels);
-  input.forEach((stored, index) => (sums[index % channels] += stored - zeroPoint));
+export function checkPool(window: Window & { clamp: Clamp }, { inputs: [input], output }: Ends): void {
+  checkClamp(window, output);
+  checkWindow(window, [1, 1], input, output, mapShape(input.shape).channels);
+  const { height, width } = mapShape(input.shape);
+  const outputMap = mapShape(output.shape);
+  const { kernel, stride, padding } = window;
+  const firstWindowHasInput = padding.top < kernel[0] && padding.left < kernel[1];
+  const lastWindowHasInput =
+    (outputMap.height - 1) * stride[0] - padding.top < height &&
+    (outputMap.width - 1) * stride[1] - padding.left < width;
+  demand(firstWindowHasInput && lastWindowHasInput, 'one of its windows lies wholly in the padding');
+}
 
-  const { multiplier, shift } = node.rescale;
-  const outputZeroPoint = graph.tensors[node.output].zeroPoint;
-  return Int8Array.from(sums, (sum) =>
-    clampTo(rescaleTiesUp(sum, multiplier, shift) + outputZeroPoint, node.clamp),
-  );
+/** The input keeps to its old range, and a clamp that does nothing lets the fabric fuse the node. */
+export function poolWithScales<Kind extends { clamp: Clamp }>(node: Kind, change: ScaleChange): Kind {
+  const { min, max } = storedRange(change.before.output);
+  const isOpen = node.clamp.min === min && node.clamp.max === max;
+  return isOpen ? node : { ...node, clamp: changedClamp(node.clamp, change) };
 }

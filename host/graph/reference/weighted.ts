@@ -1,79 +1,14 @@
-/** Convolution and FC: each output is a filter times a patch of the input. */
-import type { ConvNode, FcNode, Graph, Weighted } from '../graph.js';
+/** What convolution and FC share: each output is a filter times a patch of the input. */
+import { codebookOf, PACKED_BITS } from '../codebook.js';
+import { checkChannelRescales, demand } from '../demands.js';
+import type { Weighted } from '../graph.js';
+import type { ScaleChange } from '../operators/operator.js';
+import { changedChannelRescales, changedClamp, inputGrowth } from '../operators/traits.js';
 import { clampTo } from '../quantisation.js';
-import { elementCount, mapShape } from '../shape.js';
 import { rescaleTiesUp } from './rounding.js';
 
-export function runConv(graph: Graph, node: ConvNode, input: Int8Array): Int8Array {
-  const inputTensor = graph.tensors[node.inputs[0]];
-  const outputTensor = graph.tensors[node.output];
-  const { height, width, channels } = mapShape(inputTensor.shape);
-  const outputMap = mapShape(outputTensor.shape);
-  const { kernel, stride, dilation, padding, groups } = node;
-  const groupInputs = channels / groups;
-  const groupOutputs = outputMap.channels / groups;
-  const patch = new Int32Array(elementCount(kernel) * groupInputs);
-
-  /** Fills `patch` with (stored - zeroPoint), which makes padding zero, and returns its sum. */
-  const gatherPatch = (top: number, left: number, firstChannel: number): number => {
-    let filled = 0;
-    let sum = 0;
-    for (let kernelRow = 0; kernelRow < kernel[0]; kernelRow++) {
-      const row = top + kernelRow * dilation[0];
-      for (let kernelColumn = 0; kernelColumn < kernel[1]; kernelColumn++) {
-        const column = left + kernelColumn * dilation[1];
-        const isInside = row >= 0 && row < height && column >= 0 && column < width;
-        const start = (row * width + column) * channels + firstChannel;
-        for (let channel = 0; channel < groupInputs; channel++) {
-          const value = isInside ? input[start + channel] - inputTensor.zeroPoint : 0;
-          patch[filled++] = value;
-          sum += value;
-        }
-      }
-    }
-    return sum;
-  };
-
-  const sums = new Int32Array(groupOutputs);
-  const output = new Int8Array(elementCount(outputTensor.shape));
-  let written = 0;
-  for (let row = 0; row < outputMap.height; row++) {
-    for (let column = 0; column < outputMap.width; column++) {
-      const top = row * stride[0] - padding.top;
-      const left = column * stride[1] - padding.left;
-      for (let group = 0; group < groups; group++) {
-        const firstChannel = group * groupOutputs;
-        const patchSum = gatherPatch(top, left, group * groupInputs);
-        sumProducts(patch, node.weights, firstChannel, sums);
-        for (let filter = 0; filter < groupOutputs; filter++) {
-          output[written++] = finish(
-            node,
-            firstChannel + filter,
-            sums[filter],
-            patchSum,
-            outputTensor.zeroPoint,
-          );
-        }
-      }
-    }
-  }
-  return output;
-}
-
-export function runFc(graph: Graph, node: FcNode, input: Int8Array): Int8Array {
-  const inputZeroPoint = graph.tensors[node.inputs[0]].zeroPoint;
-  const outputZeroPoint = graph.tensors[node.output].zeroPoint;
-  const patch = Int32Array.from(input, (stored) => stored - inputZeroPoint);
-  const patchSum = patch.reduce((sum, value) => sum + value, 0);
-  const sums = new Int32Array(node.bias.length);
-  sumProducts(patch, node.weights, 0, sums);
-  return Int8Array.from(sums, (products, channel) =>
-    finish(node, channel, products, patchSum, outputZeroPoint),
-  );
-}
-
 /** From the sum of patch * stored weight to the stored output. The sum wraps as int32. */
-function finish(
+export function finishSum(
   node: Weighted,
   channel: number,
   products: number,
@@ -125,4 +60,29 @@ export function sumProducts(
       sum = (sum + Math.imul(patch[index], weights[start + index])) | 0;
     sums[filter] = sum;
   }
+}
+
+export function checkWeighted(node: Weighted, channels: number, weightsPerChannel: number): void {
+  const expected = channels * weightsPerChannel;
+  demand(node.weights.length === expected, `it has ${node.weights.length} weights and needs ${expected}`);
+  for (const field of ['weightZeroPoints', 'bias'] as const) {
+    const { length } = node[field];
+    demand(length === channels, `its ${field} has ${length} entries for ${channels} output channels`);
+  }
+  checkChannelRescales(node, channels);
+  const { weightBits } = node;
+  demand(
+    weightBits === undefined ||
+      (PACKED_BITS.includes(weightBits) && codebookOf(node, 2 ** weightBits) !== undefined),
+    `its weights do not fit ${weightBits} bits`,
+  );
+}
+
+export function weightedWithScales<Kind extends Weighted>(node: Kind, change: ScaleChange): Kind {
+  return {
+    ...node,
+    bias: node.bias.map((value) => Math.round(value / inputGrowth(change))),
+    ...changedChannelRescales(node, change),
+    clamp: changedClamp(node.clamp, change),
+  };
 }

@@ -10,8 +10,12 @@
 import { WEIGHT_ROW_BYTES, WORD_BYTES } from '../../../hw-design/interface/engines.js';
 import { ZynapseError } from '../../base/errors.js';
 import { PACKED_BITS } from '../../graph/codebook.js';
-import type { ConvNode, FcNode, Graph, LstmNode, Pair, WeightedNode } from '../../graph/graph.js';
+import type { Graph, Pair } from '../../graph/graph.js';
 import { joinWeights, lstmSizes } from '../../graph/lstm.js';
+import type { ConvNode } from '../../graph/operators/conv.js';
+import type { FcNode } from '../../graph/operators/fc.js';
+import type { WeightedNode } from '../../graph/operators/index.js';
+import type { LstmNode } from '../../graph/operators/lstm.js';
 import { mapShape } from '../../graph/shape.js';
 import {
   CHANNELS_PER_PLANE,

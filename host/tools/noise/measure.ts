@@ -1,14 +1,14 @@
 /** Runs a float network and its quantised graph side by side, and sets the noise found beside the model's. */
 import type { Progress } from '../../base/progress.js';
 import type { FloatOrigin } from '../../frontend/front-end.js';
-import { MOVES_VALUES, type Layer, type Network } from '../../frontend/network/network.js';
+import type { Layer, Network } from '../../frontend/network/network.js';
 import { runFloat } from '../../frontend/quantise/float-interpreter.js';
-import { bytesOfFloats, floatsOf } from '../../graph/float-bytes.js';
-import type { Graph, Node, Tensor, TensorId } from '../../graph/graph.js';
-import { dequantise, quantise } from '../../graph/quantisation.js';
+import type { Graph, TensorId } from '../../graph/graph.js';
+import { MOVES_VALUES, operatorOf, type Node } from '../../graph/operators/index.js';
 import { runNode, traceReference } from '../../graph/reference/interpreter.js';
-import { isFloat, macCount } from '../../graph/shape.js';
-import { activationRatio, RESTARTS_CHAIN, roundingRatio, weightRatio, type Signal } from './predict.js';
+import { macCount } from '../../graph/shape.js';
+import { realValues, storedBytesOf } from '../../graph/values.js';
+import { activationRatio, roundingRatio, weightRatio, type Signal } from './predict.js';
 import { combined, NoiseMeter, toDecibels } from './ratio.js';
 
 /** Signal-to-noise ratios in dB, Infinity where there is no noise. */
@@ -54,17 +54,6 @@ function probesOf(network: Network, graph: Graph): Probe[] {
   });
 }
 
-function toStored(real: Float32Array, tensor: Tensor): Int8Array {
-  if (isFloat(tensor)) return bytesOfFloats(real);
-  return new Int8Array(real.map((value) => quantise(value, tensor)));
-}
-
-function toReal(stored: Int8Array, tensor: Tensor): Float32Array {
-  return isFloat(tensor)
-    ? floatsOf(stored)
-    : new Float32Array(stored).map((value) => dequantise(value, tensor));
-}
-
 function measureSample(
   network: Network,
   graph: Graph,
@@ -78,19 +67,19 @@ function measureSample(
   const exact = new Map<TensorId, Float32Array>();
   runFloat(network, inputs, (tensor, values) => exact.set(tensor, values));
   const inputTensors = graph.inputs.map((port) => graph.tensors[port.tensor]);
-  const storedInputs = inputs.map((values, index) => toStored(values, inputTensors[index]));
+  const storedInputs = inputs.map((values, index) => storedBytesOf(values, inputTensors[index]));
   const stored = traceReference(graph, storedInputs);
 
   network.inputs.forEach((port, index) =>
-    inputMeters[index].add(exact.get(port.tensor)!, toReal(storedInputs[index], inputTensors[index])),
+    inputMeters[index].add(exact.get(port.tensor)!, realValues(storedInputs[index], inputTensors[index])),
   );
   for (const { layer, node, chained, alone } of probes) {
     const output = graph.tensors[node.output];
     const operands = node.inputs.map((id, index) =>
-      toStored(exact.get(layer.inputs[index])!, graph.tensors[id]),
+      storedBytesOf(exact.get(layer.inputs[index])!, graph.tensors[id]),
     );
-    chained.add(exact.get(layer.output)!, toReal(stored.get(node.output)!, output));
-    alone.add(exact.get(layer.output)!, toReal(runNode(graph, node, operands), output));
+    chained.add(exact.get(layer.output)!, realValues(stored.get(node.output)!, output));
+    alone.add(exact.get(layer.output)!, realValues(runNode(graph, node, operands), output));
   }
 }
 
@@ -119,7 +108,7 @@ function withPredictions(
     const ratioFrom = (inputs: Signal[]): number =>
       combined(weights, activationRatio(layer, node, graph, inputs, power));
     const predicted = ratioFrom(inherited);
-    signals.set(layer.output, { power, ratio: RESTARTS_CHAIN.has(layer.op) ? chained.ratio : predicted });
+    signals.set(layer.output, { power, ratio: operatorOf(node).hasNoiseModel ? predicted : chained.ratio });
     return {
       name: layer.name,
       op: layer.op,

@@ -1,7 +1,9 @@
 /** What the error model expects of one layer, from steps and signal powers alone. */
 import { GATE_SUM_FRACTION_BITS } from '../../../hw-design/interface/gates.js';
-import { MOVES_VALUES, type FloatFilters, type Layer, type LayerOf } from '../../frontend/network/network.js';
-import type { Graph, LstmNode, Node, Rescale, Tensor, Weighted } from '../../graph/graph.js';
+import type { FloatFilters, Layer, LayerOf } from '../../frontend/network/network.js';
+import type { Graph, Rescale, Tensor, Weighted } from '../../graph/graph.js';
+import { MOVES_VALUES, type Node } from '../../graph/operators/index.js';
+import type { LstmNode } from '../../graph/operators/lstm.js';
 import { factorOf } from '../../graph/rescale.js';
 import { elementCount, isFloat, mapShape } from '../../graph/shape.js';
 import { combined, ratioOf, roundingPower } from './ratio.js';
@@ -11,17 +13,6 @@ export interface Signal {
   power: number;
   ratio: number;
 }
-
-/** These mix values whose errors the model knows nothing of, so its chain starts again from their measured noise. */
-export const RESTARTS_CHAIN: ReadonlySet<Layer['op']> = new Set([
-  'lstm',
-  'maxPool',
-  'averagePool',
-  'mean',
-  'reduce',
-  'blend',
-  'softmax',
-]);
 
 export function roundingRatio(tensor: Tensor, power: number): number {
   return isFloat(tensor) ? 0 : ratioOf(roundingPower(tensor.scale), power);

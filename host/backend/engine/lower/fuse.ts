@@ -1,6 +1,11 @@
 /** Finds the nodes that the output stage of the node before them can do at no cost. */
 import { weightRows, WORD_BYTES } from '../../../../hw-design/interface/engines.js';
-import type { AddNode, ConvNode, MaxPoolNode, Node, TableNode, TensorId } from '../../../graph/graph.js';
+import type { TensorId } from '../../../graph/graph.js';
+import type { AddNode } from '../../../graph/operators/add.js';
+import type { ConvNode } from '../../../graph/operators/conv.js';
+import type { Node } from '../../../graph/operators/index.js';
+import type { MaxPoolNode } from '../../../graph/operators/max-pool.js';
+import type { TableNode } from '../../../graph/operators/table.js';
 import { mapShape } from '../../../graph/shape.js';
 import { wordsFor } from '../../../package/fabric/tensor-layout.js';
 import { filterShape, kernelShape } from '../../../package/fabric/weight-layout.js';

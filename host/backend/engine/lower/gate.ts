@@ -7,7 +7,8 @@
  */
 import { WEIGHT_ROW_WORDS } from '../../../../hw-design/interface/engines.js';
 import { LARGEST_WEIGHT } from '../../../graph/codebook.js';
-import type { Clamp, ScaleChannelsNode } from '../../../graph/graph.js';
+import type { Clamp } from '../../../graph/graph.js';
+import type { ScaleChannelsNode } from '../../../graph/operators/scale-channels.js';
 import { planeRuns } from '../../../package/fabric/weight-layout.js';
 import { axis, newStorage, type Filter, type Storage } from '../layer.js';
 import type { Context } from './context.js';

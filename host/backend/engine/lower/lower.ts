@@ -1,20 +1,20 @@
 /** Turns a segment's nodes into tasks. */
-import type { Clamp, Node } from '../../../graph/graph.js';
+import type { Clamp } from '../../../graph/graph.js';
 import { clampTo, FULL_RANGE } from '../../../graph/quantisation.js';
 import { mapShape } from '../../../graph/shape.js';
 import { CHANNELS_PER_PLANE } from '../../../package/fabric/filter.js';
 import { newStorage, wholeView, type EngineLayer, type View } from '../layer.js';
+import { sumsOf } from '../operators.js';
 import type { Task } from '../task.js';
 import type { Context } from './context.js';
 import { fuseNodes, type Unit } from './fuse.js';
 import { gateSums } from './gate.js';
 import { lstmTasks } from './lstm.js';
-import { depthToSpaceSums, selectionSums } from './selection.js';
+import { selectionSums } from './selection.js';
 import { skippingFc, skipsZeros } from './skipping.js';
 import { addTables, afterTable, identityTables } from './tables.js';
-import { averagePoolSums, copySums, maxPoolSums, meanSums, upsampleSums } from './unweighted.js';
+import { copySums } from './unweighted.js';
 import { assignViews, type Join, type Views } from './views.js';
-import { weightedSums, type Sums } from './weighted.js';
 
 export function lowerToTasks(context: Context): Task[] {
   const units = fuseNodes(context);
@@ -27,32 +27,6 @@ export function lowerToTasks(context: Context): Task[] {
     const join = views.joins.get(head);
     return join ? joinLayers(unit, join, views, context) : unitLayers(unit, views, context);
   });
-}
-
-/** The sums of a unit's head: one layer's, or those of several that feed each other. */
-function sumsOf({ head, nodes, pool }: Unit, context: Context): Sums[] {
-  switch (head.op) {
-    case 'conv':
-    case 'fc':
-      return [weightedSums(head, nodes[0], pool, context)];
-    case 'maxPool':
-      return maxPoolSums(head, context);
-    case 'averagePool':
-      return [averagePoolSums(head, context)];
-    case 'mean':
-      return [meanSums(head, context)];
-    case 'upsample':
-      return [upsampleSums(head, context)];
-    case 'selectChannels':
-      return [selectionSums(mapShape(context.graph.tensors[head.output].shape), [...head.sources], context)];
-    case 'depthToSpace':
-      return [depthToSpaceSums(head, context)];
-    case 'add':
-    case 'table':
-      return [copySums(mapShape(context.graph.tensors[head.output].shape), context)];
-    default:
-      throw new Error(`${(head as Node).op} was placed on the fabric, which cannot run it`);
-  }
 }
 
 function unitLayers(unit: Unit, { tensors }: Views, context: Context): EngineLayer[] {

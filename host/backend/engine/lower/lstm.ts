@@ -1,8 +1,9 @@
 /** An LSTM: one layer for the sums over the input at all steps, and then the recurrence. */
 import { WORD_BYTES } from '../../../../hw-design/interface/engines.js';
 import { GATES } from '../../../../hw-design/interface/gates.js';
-import type { LstmNode, TensorId, Weighted } from '../../../graph/graph.js';
+import type { TensorId, Weighted } from '../../../graph/graph.js';
 import { carriesState, cellFormats, cellHighByte, ownsState, splitWeights } from '../../../graph/lstm.js';
+import type { LstmNode } from '../../../graph/operators/lstm.js';
 import { FULL_RANGE } from '../../../graph/quantisation.js';
 import { mapShape } from '../../../graph/shape.js';
 import { CHANNELS_PER_PLANE } from '../../../package/fabric/filter.js';

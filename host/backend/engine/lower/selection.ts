@@ -1,5 +1,5 @@
 /** Operators that move channels about. */
-import type { DepthToSpaceNode } from '../../../graph/graph.js';
+import type { DepthToSpaceNode } from '../../../graph/operators/depth-to-space.js';
 import { FULL_RANGE } from '../../../graph/quantisation.js';
 import type { MapShape } from '../../../graph/shape.js';
 import { axis, type Axis, type Part } from '../layer.js';

@@ -1,6 +1,8 @@
 /** FC layers that skip the weights of their zeros. */
 import { activationWords, HELD_PLANES, ZERO_MARK_WORDS } from '../../../../hw-design/interface/engines.js';
-import type { FcNode, Node, TensorId } from '../../../graph/graph.js';
+import type { TensorId } from '../../../graph/graph.js';
+import type { FcNode } from '../../../graph/operators/fc.js';
+import type { Node } from '../../../graph/operators/index.js';
 import { mapShape } from '../../../graph/shape.js';
 import { wordsFor } from '../../../package/fabric/tensor-layout.js';
 import { kernelShape, layoutOf } from '../../../package/fabric/weight-layout.js';

@@ -7,8 +7,8 @@ import {
   TABLE_ENTRY_BITS,
   TABLE_FRACTION_BITS,
 } from '../../../../hw-design/interface/engines.js';
-import type { AddNode, Graph } from '../../../graph/graph.js';
-import { addValues } from '../../../graph/reference/add.js';
+import { endsOf, type Graph } from '../../../graph/graph.js';
+import { addValues, type AddNode } from '../../../graph/operators/add.js';
 import { ADD_LEFT_SHIFT, factorOf } from '../../../graph/rescale.js';
 
 const STEP = 2 ** TABLE_FRACTION_BITS;
@@ -64,8 +64,9 @@ function solveAdd(graph: Graph, node: AddNode): TablePair | undefined {
   };
   const first = line(0, graph.tensors[node.output].zeroPoint + 0.5);
   const second = line(1, 0);
+  const ends = endsOf(graph, node);
   const results = new Int8Array(TABLE_ENTRIES ** 2).map((_, pair) =>
-    addValues(graph, node, (pair >> 8) - 128, (pair & 255) - 128),
+    addValues(node, ends, (pair >> 8) - 128, (pair & 255) - 128),
   );
 
   for (let round = 0; round < MOST_ROUNDS; round++) {

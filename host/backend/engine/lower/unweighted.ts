@@ -1,5 +1,9 @@
 /** Pooling, upsampling and plain copies: depthwise sums whose weights are all 1. */
-import type { AveragePoolNode, Clamp, MaxPoolNode, MeanNode, UpsampleNode } from '../../../graph/graph.js';
+import type { Clamp } from '../../../graph/graph.js';
+import type { AveragePoolNode } from '../../../graph/operators/average-pool.js';
+import type { MaxPoolNode } from '../../../graph/operators/max-pool.js';
+import type { MeanNode } from '../../../graph/operators/mean.js';
+import type { UpsampleNode } from '../../../graph/operators/upsample.js';
 import { FULL_RANGE } from '../../../graph/quantisation.js';
 import { mapShape, type MapShape } from '../../../graph/shape.js';
 import type { ChannelParameters } from '../../../package/fabric/descriptor.js';

@@ -1,6 +1,9 @@
 /** Convolutions and FC layers. */
 import { weightRows, type Engine } from '../../../../hw-design/interface/engines.js';
-import type { ConvNode, FcNode, Graph, MaxPoolNode } from '../../../graph/graph.js';
+import type { Graph } from '../../../graph/graph.js';
+import type { ConvNode } from '../../../graph/operators/conv.js';
+import type { FcNode } from '../../../graph/operators/fc.js';
+import type { MaxPoolNode } from '../../../graph/operators/max-pool.js';
 import { mapShape, type MapShape } from '../../../graph/shape.js';
 import {
   filterShape,

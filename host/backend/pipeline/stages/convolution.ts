@@ -1,5 +1,5 @@
 /** The variants of hw-design/hls/zyn/convolution.h. */
-import type { ConvNode } from '../../../graph/graph.js';
+import type { ConvNode } from '../../../graph/operators/conv.js';
 import type { Lanes } from '../../../package/pipeline-summary.js';
 import { tabulate, treeLevels, usefulLanes, type Site, type Table, type Variant } from '../hardware.js';
 import { blockRams } from '../resources.js';

@@ -1,6 +1,7 @@
 /** The variants of hw-design/hls/zyn/elementwise.h. */
 import { BYTE_VALUES } from '../../../../hw-design/interface/package.js';
-import type { AddNode, TableNode } from '../../../graph/graph.js';
+import type { AddNode } from '../../../graph/operators/add.js';
+import type { TableNode } from '../../../graph/operators/table.js';
 import { FULL_RANGE } from '../../../graph/quantisation.js';
 import { rescaleTiesAway } from '../../../graph/reference/rounding.js';
 import { ADD_LEFT_SHIFT } from '../../../graph/rescale.js';

@@ -1,5 +1,6 @@
 /** The variants of hw-design/hls/zyn/fully_connected.h. */
-import type { ConvNode, FcNode } from '../../../graph/graph.js';
+import type { ConvNode } from '../../../graph/operators/conv.js';
+import type { FcNode } from '../../../graph/operators/fc.js';
 import type { Lanes } from '../../../package/pipeline-summary.js';
 import {
   tabulate,

@@ -1,5 +1,7 @@
 /** The variants of hw-design/hls/zyn/pooling.h. */
-import type { AveragePoolNode, MaxPoolNode, MeanNode } from '../../../graph/graph.js';
+import type { AveragePoolNode } from '../../../graph/operators/average-pool.js';
+import type { MaxPoolNode } from '../../../graph/operators/max-pool.js';
+import type { MeanNode } from '../../../graph/operators/mean.js';
 import { FULL_RANGE } from '../../../graph/quantisation.js';
 import {
   divisorsOf,

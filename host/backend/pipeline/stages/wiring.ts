@@ -1,7 +1,7 @@
 /** The stages of hw-design/hls/zyn/wiring.h and memory.h. Each has one variant. */
 import { PIPELINE_WORD_BYTES } from '../../../../hw-design/interface/pipeline.js';
 import { ddrLatencyCycles } from '../../../../hw-design/interface/platform.js';
-import type { SelectChannelsNode } from '../../../graph/graph.js';
+import type { SelectChannelsNode } from '../../../graph/operators/select-channels.js';
 import {
   SINGLE_LANES,
   Trace,

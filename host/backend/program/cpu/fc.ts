@@ -1,6 +1,7 @@
 import { SPARSE_TILE_OUTPUTS, VECTOR_BYTES } from '../../../../hw-design/interface/package.js';
 import { codebookOf } from '../../../graph/codebook.js';
-import type { FcNode, Graph } from '../../../graph/graph.js';
+import type { Graph } from '../../../graph/graph.js';
+import type { FcNode } from '../../../graph/operators/fc.js';
 import { packRows, type PackedRows } from '../../../package/packed-rows.js';
 import {
   EMPTY_SPAN,

@@ -2,15 +2,13 @@
 import { FORMULA_FUNCTIONS, REDUCTIONS } from '../../../../hw-design/interface/package.js';
 import { bytesOfFloats } from '../../../graph/float-bytes.js';
 import type { FormulaFunction } from '../../../graph/formula.js';
-import type {
-  BlendNode,
-  DequantiseNode,
-  FormulaNode,
-  QuantiseNode,
-  ReduceNode,
-  SoftmaxNode,
-  TableNode,
-} from '../../../graph/graph.js';
+import type { BlendNode } from '../../../graph/operators/blend.js';
+import type { DequantiseNode } from '../../../graph/operators/dequantise.js';
+import type { FormulaNode } from '../../../graph/operators/formula.js';
+import type { QuantiseNode } from '../../../graph/operators/quantise.js';
+import type { ReduceNode } from '../../../graph/operators/reduce.js';
+import type { SoftmaxNode } from '../../../graph/operators/softmax.js';
+import type { TableNode } from '../../../graph/operators/table.js';
 import { axisShape, elementCount, mapShape } from '../../../graph/shape.js';
 import { EMPTY_SPAN, encodeRecords, encodeStep } from '../../../package/records.js';
 import { CPU_COSTS } from './cost.js';

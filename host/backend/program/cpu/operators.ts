@@ -1,7 +1,11 @@
 /** The operators that the firmware runs. Each turns a node into steps. */
-import type { AddNode, ConcatNode, Graph, Node, ReshapeNode, SoftmaxNode } from '../../../graph/graph.js';
+import type { Graph } from '../../../graph/graph.js';
+import type { AddNode } from '../../../graph/operators/add.js';
+import type { ConcatNode } from '../../../graph/operators/concat.js';
+import type { Node, NodeOf, Op } from '../../../graph/operators/index.js';
+import type { ReshapeNode } from '../../../graph/operators/reshape.js';
+import { softmaxTable, type SoftmaxNode } from '../../../graph/operators/softmax.js';
 import { isFloat, mapShape } from '../../../graph/shape.js';
-import { softmaxTable } from '../../../graph/softmax-table.js';
 import { encodeStep } from '../../../package/records.js';
 import type { Plan } from '../plan.js';
 import type { TensorStore } from '../tensor-store.js';
@@ -34,7 +38,14 @@ interface CpuOperator<Kind extends Node> {
 
 const BY_OFFSETS = { schedule: 'copied by tables of offsets', lower: lowerRearrangement };
 
-const CPU_OPERATORS: { [Kind in Node as Kind['op']]?: CpuOperator<Kind> } = {
+/** Undefined where the firmware has no kernel. */
+const CPU_OPERATORS: { [Name in Op]: CpuOperator<NodeOf<Name>> | undefined } = {
+  conv: undefined,
+  lstm: undefined,
+  maxPool: undefined,
+  averagePool: undefined,
+  mean: undefined,
+  scaleChannels: undefined,
   fc: { schedule: 'SIMD, four rows at a time', lower: lowerFc },
   softmax: { schedule: 'one row at a time', lower: lowerSoftmax },
   add: { schedule: 'one value at a time', lower: lowerAdd },
@@ -53,7 +64,7 @@ const CPU_OPERATORS: { [Kind in Node as Kind['op']]?: CpuOperator<Kind> } = {
 };
 
 export function runsOnCpu(node: Node): boolean {
-  return node.op in CPU_OPERATORS;
+  return CPU_OPERATORS[node.op] !== undefined;
 }
 
 /** For a node that `runsOnCpu`. */

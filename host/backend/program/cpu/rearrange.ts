@@ -1,12 +1,10 @@
 /** Every node that only moves values runs as one rearrangement. */
-import type {
-  DepthToSpaceNode,
-  Graph,
-  RearrangeNode,
-  SelectChannelsNode,
-  UpsampleNode,
-} from '../../../graph/graph.js';
+import type { Graph } from '../../../graph/graph.js';
 import { hasStride, offsetTable, OUTSIDE, stridedOffsets } from '../../../graph/offsets.js';
+import type { DepthToSpaceNode } from '../../../graph/operators/depth-to-space.js';
+import type { RearrangeNode } from '../../../graph/operators/rearrange.js';
+import type { SelectChannelsNode } from '../../../graph/operators/select-channels.js';
+import type { UpsampleNode } from '../../../graph/operators/upsample.js';
 import { elementBytes, isFloat, mapShape } from '../../../graph/shape.js';
 import { encodeRecords } from '../../../package/records.js';
 import { CPU_COSTS } from './cost.js';

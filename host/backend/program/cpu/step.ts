@@ -1,9 +1,12 @@
-import type { Node } from '../../../graph/graph.js';
+import type { Node } from '../../../graph/operators/index.js';
 import { elementCount } from '../../../graph/shape.js';
-import { encodeStep, type RecordValue } from '../../../package/records.js';
+import { encodeStep, type RecordValue, type Span, type StepKind } from '../../../package/records.js';
 import type { Lowering } from './operators.js';
 
-type OneInputKind = 'softmax' | 'floatSoftmax' | 'rearrange' | 'lookup' | 'quantise' | 'reduce' | 'blend';
+/** The steps whose record has one `input`. */
+type OneInputKind = {
+  [Kind in StepKind]: RecordValue<`${Kind}Step`> extends { input: Span } ? Kind : never;
+}[StepKind];
 
 /** Adds the step of a kernel with one dense input and one dense output. `cost` is for each output value. */
 export function addKernelStep<Kind extends OneInputKind>(

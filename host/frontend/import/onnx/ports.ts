@@ -110,7 +110,7 @@ export function addInput(builder: NetworkBuilder, input: OnnxInput, preferChanne
   // The file gives a scale only where the input is read, so until then each value stands for itself.
   const quantisation = { scale: 1, zeroPoint: 0 - byteOffset(type) };
   builder.network.tensors[tensor].quantisation = quantisation;
-  return { ...viewOf(tensor, shape, order), integer: { type, ...quantisation } };
+  return { ...viewOf(tensor, shape, order), integer: { kind: type, ...quantisation } };
 }
 
 export function addOutput(builder: NetworkBuilder, name: string, value: Value): void {
@@ -121,7 +121,7 @@ export function addOutput(builder: NetworkBuilder, name: string, value: Value): 
   const channelsFirst = !isSequential(loops) && sameOrder(loops, channelByChannel);
   const isReadable = channelsFirst || isSequential(loops);
   let tensor = isReadable ? value.tensor : visited(builder, value.tensor, loops, shape);
-  const bytes = integer?.type === 'index' ? undefined : integer;
+  const bytes = integer?.kind === 'index' ? undefined : integer;
   if (bytes) tensor = builder.quantise(tensor, { scale: bytes.scale, zeroPoint: bytes.zeroPoint });
-  builder.network.outputs.push({ name, tensor, elementType: bytes?.type ?? 'float32', shape, channelsFirst });
+  builder.network.outputs.push({ name, tensor, elementType: bytes?.kind ?? 'float32', shape, channelsFirst });
 }

@@ -1,7 +1,8 @@
 /** Operators that only move values. Each folds a constant, and makes a layer of a view only where it has to. */
 import { flattenOffsets, hasStride, offsetTable, OUTSIDE, stridedOffsets } from '../../../graph/offsets.js';
+import { concatenate } from '../../../graph/operators/concat.js';
+import { rearrange } from '../../../graph/operators/rearrange.js';
 import { clampTo } from '../../../graph/quantisation.js';
-import { concatenate, rearrange } from '../../../graph/reference/movement.js';
 import { elementCount, sameShape } from '../../../graph/shape.js';
 import type { NetworkBuilder } from '../network-builder.js';
 import { checkSize, refuseUnless, showShape } from '../refusal.js';

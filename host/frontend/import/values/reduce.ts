@@ -1,8 +1,8 @@
 /** Reductions, and the normalisations that are made of them. Results keep their reduced axes, at size 1. */
-import type { Reduction, Taps } from '../../../graph/graph.js';
 import { offsetTable } from '../../../graph/offsets.js';
+import type { Taps } from '../../../graph/operators/blend.js';
+import { reduce as reduceValues, type Reduction } from '../../../graph/operators/reduce.js';
 import { clampTo } from '../../../graph/quantisation.js';
-import { reduce as reduceValues } from '../../../graph/reference/float/axis.js';
 import { axisShape, elementCount } from '../../../graph/shape.js';
 import { inverseRoot, square } from '../../network/activations.js';
 import { add, divide, exp, log, multiply, power, subtract } from '../../network/expression.js';

@@ -1,6 +1,7 @@
 /** Resizing, and trading channels for pixels. */
-import type { Pair, Taps } from '../../../graph/graph.js';
+import type { Pair } from '../../../graph/graph.js';
 import { offsetTable } from '../../../graph/offsets.js';
+import type { Taps } from '../../../graph/operators/blend.js';
 import { clampTo } from '../../../graph/quantisation.js';
 import { LIMITS } from '../limits.js';
 import type { NetworkBuilder } from '../network-builder.js';

@@ -111,13 +111,13 @@ export const constantRules: Record<string, OnnxRule> = {
       const { integer, ...real } = input;
       if (!toFloat) {
         refuseUnless(
-          integer?.type === 'index' && target !== DataType.BOOL,
+          integer?.kind === 'index' && target !== DataType.BOOL,
           'it turns computed values into integers',
         );
         return input;
       }
-      if (!integer || integer.type === 'index') return real;
-      return reinterpreted(builder, real, integer, { scale: 1, zeroPoint: 0 - byteOffset(integer.type) });
+      if (!integer || integer.kind === 'index') return real;
+      return reinterpreted(builder, real, integer, { scale: 1, zeroPoint: 0 - byteOffset(integer.kind) });
     },
   },
 };

@@ -70,8 +70,8 @@ function dequantiseInput(node: OnnxNode, builder: NetworkBuilder, index: number,
     return dequantised(value.values, value.shape, grid, value.byteType);
   }
   const { integer, ...real } = value;
-  refuseUnless(integer && integer.type !== 'index', 'it dequantises a tensor that is not int8 or uint8');
-  const quantisation = onlyStep(readGrid(node, index + 1, integer.type, value.shape.length, axis));
+  refuseUnless(integer && integer.kind !== 'index', 'it dequantises a tensor that is not int8 or uint8');
+  const quantisation = onlyStep(readGrid(node, index + 1, integer.kind, value.shape.length, axis));
   return sameQuantisation(integer, quantisation) ? real : reinterpreted(builder, real, integer, quantisation);
 }
 
@@ -102,13 +102,13 @@ function quantiseResult(
   return {
     ...value,
     tensor: builder.quantise(value.tensor, quantisation),
-    integer: { type, ...quantisation },
+    integer: { kind: type, ...quantisation },
   };
 }
 
 function byteTypeOf(value: Value): ByteType | undefined {
   if (value.kind === 'constant') return value.byteType;
-  return value.integer?.type === 'index' ? undefined : value.integer?.type;
+  return value.integer?.kind === 'index' ? undefined : value.integer?.kind;
 }
 
 /** An int32 bias has the scale of the first input times that of the weights. */

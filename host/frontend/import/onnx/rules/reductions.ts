@@ -47,7 +47,7 @@ function positionRule(reduction: 'argMaximum' | 'argMinimum'): OnnxRule {
       const found =
         node.number('select_last_index', 0) === 0 ? reduce(builder, input, [axis], reduction) : findLast();
       const result = node.number('keepdims', 1) === 0 ? withoutAxes(found, [axis]) : found;
-      return result.kind === 'view' ? { ...result, integer: { type: 'index' } } : result;
+      return result.kind === 'view' ? { ...result, integer: { kind: 'index' } } : result;
     },
   };
 }

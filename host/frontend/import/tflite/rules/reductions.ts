@@ -1,4 +1,4 @@
-import type { Reduction } from '../../../../graph/graph.js';
+import type { Reduction } from '../../../../graph/operators/reduce.js';
 import { divide, maximum, sqrt } from '../../../network/expression.js';
 import { resolveAxis } from '../../refusal.js';
 import { clipped, elementwise } from '../../values/elementwise.js';
