@@ -60,6 +60,10 @@ export const ENGINE_OPERATORS: { [Name in Op]: EngineOperator<NodeOf<Name>> | un
   formula: undefined,
   reduce: undefined,
   blend: undefined,
+  rescale: undefined,
+  sum: undefined,
+  curve: undefined,
+  toFloat: undefined,
 };
 
 /** The sums of a unit's head. */

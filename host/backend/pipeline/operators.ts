@@ -26,6 +26,10 @@ export const PIPELINE_OPERATORS = {
   formula: 'none',
   reduce: 'none',
   blend: 'none',
+  rescale: 'none',
+  sum: 'none',
+  curve: 'none',
+  toFloat: 'none',
 } as const satisfies ForEachOperator<'pixels' | 'values' | 'none'>;
 
 type Table = typeof PIPELINE_OPERATORS;

@@ -4,6 +4,7 @@ import { AVERAGE_POOL } from './average-pool.js';
 import { BLEND } from './blend.js';
 import { CONCAT } from './concat.js';
 import { CONV } from './conv.js';
+import { CURVE } from './curve.js';
 import { DEPTH_TO_SPACE } from './depth-to-space.js';
 import { DEQUANTISE } from './dequantise.js';
 import { FC } from './fc.js';
@@ -15,11 +16,14 @@ import { FLOAT, type Operator } from './operator.js';
 import { QUANTISE } from './quantise.js';
 import { REARRANGE } from './rearrange.js';
 import { REDUCE } from './reduce.js';
+import { RESCALE } from './rescale.js';
 import { RESHAPE } from './reshape.js';
 import { SCALE_CHANNELS } from './scale-channels.js';
 import { SELECT_CHANNELS } from './select-channels.js';
 import { SOFTMAX } from './softmax.js';
+import { SUM } from './sum.js';
 import { TABLE } from './table.js';
+import { TO_FLOAT } from './to-float.js';
 import { UPSAMPLE } from './upsample.js';
 
 export const OPERATORS = {
@@ -44,6 +48,10 @@ export const OPERATORS = {
   formula: FORMULA,
   reduce: REDUCE,
   blend: BLEND,
+  rescale: RESCALE,
+  sum: SUM,
+  curve: CURVE,
+  toFloat: TO_FLOAT,
 };
 
 export type Op = keyof typeof OPERATORS;

@@ -10,7 +10,7 @@ import type { ByteType, Constant } from './constant.js';
 import { isSequential, loopsByAxis, merged, rowMajor, type Loop } from './strides.js';
 
 /** The file sees integers: a tensor's stored values under a quantisation, or positions from an argmax. */
-export type IntegerType = ({ type: ByteType } & Quantisation) | { kind: 'index' };
+export type IntegerType = ({ kind: ByteType } & Quantisation) | { kind: 'index' };
 
 export interface View {
   kind: 'view';
