@@ -13,7 +13,7 @@ export interface Board extends BoardInternals {
   clockMHz: number;
   /** Width of one memory port. */
   portBytes: number;
-  /** Reads and writes of all ports together: 70% of the DDR's peak. */
+  /** Reads and writes of all ports together, which is well below the DDR's peak. */
   ddrBytesPerSecond: number;
   /** Without this, no two HP ports share a limit below the DDR's. */
   ddrControllerPorts?: DdrControllerPorts;
@@ -69,8 +69,10 @@ export const BOARDS: readonly Board[] = [
     defaultEngine: 'e4096',
     clockMHz: 250,
     portBytes: 16,
-    ddrBytesPerSecond: 11.9e9,
-    ddrLatencyNs: 200,
+    ddrBytesPerSecond: 9.6e9,
+    // HP1 and HP2 share port 4 (UG1085). A port is taken to carry 128 bits at the controller's 533 MHz.
+    ddrControllerPorts: { ofHpPort: [3, 4, 4, 5], bytesPerSecond: 8.5e9 },
+    ddrLatencyNs: 350,
     cpuMacsPerSecond: 2e9,
     cacheLineBytes: 64,
     packShift: 19,
@@ -103,7 +105,9 @@ export const BOARDS: readonly Board[] = [
     clockMHz: 200,
     portBytes: 8,
     ddrBytesPerSecond: 3.0e9,
-    ddrLatencyNs: 200,
+    // Two ports serve the HP ports in pairs, and each reads 64 bits at 355 MHz (UG585, 10.1 and 22.3).
+    ddrControllerPorts: { ofHpPort: [3, 3, 2, 2], bytesPerSecond: 2.84e9 },
+    ddrLatencyNs: 350,
     cpuMacsPerSecond: 0.6e9,
     cacheLineBytes: 32,
     packShift: 17,

@@ -22,18 +22,18 @@ async function expectCycles(network, options, most) {
 }
 
 for (const [name, cycles] of [
-  ['resnet8_cifar10_int8', 53_096],
-  ['dscnn_kws_int8', 26_485],
-  ['mobilenet_vww_int8', 75_195],
-  ['autoencoder_toycar_int8', 9_828],
+  ['resnet8_cifar10_int8', 53_033],
+  ['dscnn_kws_int8', 26_357],
+  ['mobilenet_vww_int8', 74_976],
+  ['autoencoder_toycar_int8', 9_864],
 ]) {
   const check = () => expectCycles(sharedPath('models', `${name}.tflite`), { engine: 'e256' }, cycles);
   sharedTest(`${name} takes no more than ${cycles} cycles on e256`, check);
 }
 
 it.each([
-  ['squeezenet', 258_141],
-  ['mobilenet-v2', 351_721],
+  ['squeezenet', 257_808],
+  ['mobilenet-v2', 356_600],
 ])('%s takes no more than %i cycles on e2048', { tags: 'slow' }, (network, cycles) =>
   expectCycles(network, { engine: 'e2048', clock: 281 }, cycles),
 );

@@ -1,5 +1,6 @@
 /** What every timed report rests on. */
 import { macsPerCycle } from '../../../hw-design/interface/engines.js';
+import { readBytesPerCycle, type Platform } from '../../../hw-design/interface/platform.js';
 import { pipelineAssumptions } from '../../backend/pipeline/assumptions.js';
 import { formatCount } from '../../base/format.js';
 import { FACTOR_SUFFIX } from '../../frontend/compress/encodings.js';
@@ -28,6 +29,15 @@ function workload(model: Package): string {
   return `batch ${batch} and ${weightsOf(model)}; ${start}`;
 }
 
+/** Said only where the engine's ports could carry more than a port of the DDR controller lets them. */
+function sharedPorts(platform: Platform): string[] {
+  const { board, engine } = platform;
+  const binds = readBytesPerCycle(platform) < engine.readPorts * board.portBytes;
+  if (!binds || !board.ddrControllerPorts) return [];
+  const rate = board.ddrControllerPorts.bytesPerSecond / 1e9;
+  return [`${rate} GB/s of reads for the memory ports that share a port of the DDR controller`];
+}
+
 export function assumptions(model: Package): string[] {
   if (model.pipeline) return pipelineAssumptions(model.platform);
   const { board, engine, clockMHz } = model.platform;
@@ -35,6 +45,7 @@ export function assumptions(model: Package): string[] {
     `a fabric clock of ${clockMHz} MHz, and ${formatCount(macsPerCycle(engine))} MACs a cycle`,
     `${engine.readPorts} memory ports of ${8 * board.portBytes} bits, ${board.ddrBytesPerSecond / 1e9} GB/s of DDR ` +
       `for reads and writes together, and ${board.ddrLatencyNs} ns to the first read beat`,
+    ...sharedPorts(model.platform),
     `${board.cpuMacsPerSecond / 1e9} GMAC/s for FC layers on one ARM core`,
     `${workload(model)}; cycles run from doorbell to interrupt`,
   ];
