@@ -63,7 +63,7 @@ describe('run', () => {
 });
 
 describe('eval', () => {
-  it('classifies nine in ten of the example images', async () => {
+  it('classifies nine in ten of the example images', { tags: 'slow' }, async () => {
     const { samples, top1 } = await zynapseJson(['eval', PACKAGE, examplePath('images')]);
     expect(samples).toBe(200);
     expect(top1).toBeGreaterThanOrEqual(0.9);

@@ -49,18 +49,22 @@ describe.each(FORMS)('an FC layer on the CPU with %o', ({ bits, skipZeros }) => 
     [128, 128],
     [333, 131],
     [70, 2100],
-  ])('is exact from %i to %i features, and its package gives the graph back', async (inputs, outputs) => {
-    const graph = oneFcLayer(inputs, outputs, bits);
-    const file = onCpu(graph, skipZeros);
-    const kind = STEP_KINDS[skipZeros ? 'sparseFc' : 'packedFc'].value;
-    expect(decodeRecord('step', file, fcStepAt(file)).kind).toBe(kind);
-    await expectReference(
-      graph,
-      file,
-      [0, 0.7, 1].map((share) => sparseInputs(graph, share)),
-    );
-    expect(packageGraph(readPackage(file, 'test.zyn')).nodes).toEqual(graph.nodes);
-  });
+  ])(
+    'is exact from %i to %i features, and its package gives the graph back',
+    { tags: 'slow' },
+    async (inputs, outputs) => {
+      const graph = oneFcLayer(inputs, outputs, bits);
+      const file = onCpu(graph, skipZeros);
+      const kind = STEP_KINDS[skipZeros ? 'sparseFc' : 'packedFc'].value;
+      expect(decodeRecord('step', file, fcStepAt(file)).kind).toBe(kind);
+      await expectReference(
+        graph,
+        file,
+        [0, 0.7, 1].map((share) => sparseInputs(graph, share)),
+      );
+      expect(packageGraph(readPackage(file, 'test.zyn')).nodes).toEqual(graph.nodes);
+    },
+  );
 
   test('takes as many bytes as its width says', () => {
     const file = onCpu(oneFcLayer(256, 128, bits), skipZeros);

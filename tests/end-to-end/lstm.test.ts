@@ -61,7 +61,7 @@ describe('the example', () => {
     }
   });
 
-  test('is within a point of its float accuracy', async () => {
+  test('is within a point of its float accuracy', { tags: 'slow' }, async () => {
     const { top1, float } = await evaluateModel(source, examplePath('images'), options);
     expect(float!.top1).toBeGreaterThan(0.88);
     expect(top1).toBeGreaterThanOrEqual(float!.top1 - 0.01);

@@ -47,7 +47,7 @@ describe('packed weights', () => {
     },
   );
 
-  it('come back whole from their packages, in every width', async () => {
+  it('come back whole from their packages, in every width', { tags: 'slow' }, async () => {
     const schedules = [];
     for (const seed of seeds(24, 20)) {
       const sample = packedGraph(seed);

@@ -68,7 +68,7 @@ describe('seeded random graphs', () => {
     },
   );
 
-  it('stay exact where outputs overwrite their own inputs', async () => {
+  it('stay exact where outputs overwrite their own inputs', { tags: 'slow' }, async () => {
     let overlaps = 0;
     for (const seed of seeds(7, 20)) {
       const { graph, input } = crowdedGraph(seed);

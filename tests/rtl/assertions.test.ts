@@ -9,7 +9,7 @@ import { packagePath } from '../../host/base/package-root.js';
 import { runTool } from '../../host/base/run-tool.js';
 import { WEIGHT_ROW_BYTES, WEIGHT_ROW_WORDS } from '../../hw-design/interface/engines.js';
 import { REGISTERS } from '../../hw-design/interface/registers.js';
-import { platformOf } from '../fabric/platforms.js';
+import { platformOf } from '../compiler/graphs.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const BUILD_TIMEOUT_MS = 300_000;

@@ -6,7 +6,7 @@ import { createRtlFabric } from '../../host/harness/fabric/rtl/index.js';
 import { restorePlatform, storePlatform } from '../../host/package/manifest.js';
 import { WORD_BYTES } from '../../hw-design/interface/engines.js';
 import { REGISTERS } from '../../hw-design/interface/registers.js';
-import { platformOf } from '../fabric/platforms.js';
+import { platformOf } from '../compiler/graphs.js';
 
 const MEMORY = { base: 0x10_0000, bytes: 0x2_0000 };
 const CHAIN = MEMORY.base + 0x1_0000;

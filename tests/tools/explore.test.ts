@@ -33,6 +33,7 @@ test.for([
   { network: FASHION, board: 'zc706', leastPruned: 0, activationKiB: [8, 32, 128], weightKiB: [8, 32, 128] },
 ])(
   'the pruned front equals that of pricing every engine, on the $board',
+  { tags: 'slow' },
   async ({ network, board, leastPruned, ...buffers }) => {
     const space = { pixels: [1, 2, 3, 4, 5], ...buffers };
     const result = await exploreEngines([network], { board, finalists: 1, ...space });
