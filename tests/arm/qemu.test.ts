@@ -1,37 +1,32 @@
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { packagePath } from '../../host/base/package-root.js';
 import { firmwareElf } from '../../host/deploy/arm/build.js';
-import { importModel } from '../../host/frontend/front-end.js';
-import { withoutFinalSoftmax } from '../../host/graph/logits.js';
+import { imageShape, outputToFloat, pixelsToInput } from '../../host/graph/ports.js';
 import { runReference } from '../../host/graph/reference/interpreter.js';
 import { cardFrom } from '../../host/harness/board/card-medium.js';
 import { ConsoleClient } from '../../host/harness/console/client.js';
 import { bytesOfValues } from '../../host/harness/ports.js';
 import { startQemu, type QemuLink, type QemuOptions } from '../../host/harness/qemu/index.js';
-import type { Package } from '../../host/package/index.js';
+import { compileModel } from '../../host/index.js';
+import { readImage } from '../../host/io/image.js';
+import { packageGraph, type Package } from '../../host/package/index.js';
 import type { Platform } from '../../hw-design/interface/platform.js';
 import { compiled, GraphBuilder, platformOf, randomInputs } from '../compiler/graphs.js';
 import { CardImage, FAT16, FAT32, MIB } from '../console/cards.js';
 import { graph, NET_FILES, VERIFIED, type Reply } from '../console/desk.js';
-import { zynapse, zynapseJson } from '../support/cli.js';
+import { examplePath, zynapseJson, zynapseProcess } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
-import {
-  readNpy,
-  sharedData,
-  sharedExpected,
-  sharedModel,
-  sharedPath,
-  sharedTest,
-} from '../support/shared.js';
+import { readNpy } from '../support/shared.js';
 
-const RESNET = 'resnet8_cifar10_int8';
-const IMAGES = 'cifar10_test_images';
-const SAMPLES = 3;
+const IMAGES = ['sneaker/00009.png', 'trouser/00002.png', 'bag/00018.png'].map((name) =>
+  examplePath('images', name),
+);
+const EXAMPLE = examplePath('fashion.onnx');
+const CALIBRATION = examplePath('calibration');
 
-/** The first test may have to build the RTL and the ELF. */
-const TIMEOUT_MS = 15 * 60 * 1000;
+const EXIT_TIMEOUT_MS = 60_000;
 
 const scratch = scratchFolder();
 
@@ -52,67 +47,64 @@ function findInDdr(link: QemuLink, { board }: Platform, wanted: Uint8Array): num
   return found;
 }
 
-describe.each(['zcu102', 'zc706'])('the ELF for the %s', (boardName) => {
-  const platform = platformOf('e256', boardName);
-  const expectedLogits = (): Int8Array[] =>
-    sharedExpected<Int8Array>(`${RESNET}.logits`).rows.slice(0, SAMPLES);
-  const resnet = async (): Promise<Package> =>
-    compiled(withoutFinalSoftmax(await importModel(sharedModel(`${RESNET}.tflite`))), 'ps', platform);
+describe.each([
+  ['zcu102', 'e4096'],
+  ['zc706', 'e1024'],
+])('the ELF for the %s, with its default engine %s', (boardName, engineName) => {
+  const platform = platformOf(engineName, boardName);
+  let example: Package;
+  let pixels: Uint8Array[];
+  let logits: Int8Array[];
+
+  beforeAll(async () => {
+    example = await compileModel(EXAMPLE, { board: boardName, calibrate: [CALIBRATION], logits: true });
+    const network = packageGraph(example);
+    pixels = await Promise.all(IMAGES.map((image) => readImage(image, imageShape(network)!, 'crop')));
+    logits = pixels.map((image) => runReference(network, [pixelsToInput(network, image)])[0]);
+  });
 
   async function runByCommand(model: string, on: string, ...flags: string[]): Promise<string> {
     const output = scratch.path(`${boardName}-${on.slice(0, 4)}`);
-    const { status, stdout, stderr } = await zynapse([
-      ...['run', model, sharedPath('data', `${IMAGES}.npy`), '--limit', String(SAMPLES), '--raw'],
-      ...['--output', output, '--on', on, ...flags],
-    ]);
+    const args = ['run', model, ...IMAGES, '--output', output, '--on', on, ...flags];
+    const { status, stdout, stderr } = await zynapseProcess(args);
     expect(status, stderr).toBe(0);
-    expect(readNpy<Int8Array>(`${output}/out0.npy`).rows).toEqual(expectedLogits());
+    const network = packageGraph(example);
+    expect(readNpy(`${output}/out0.npy`).rows).toEqual(
+      logits.map((values) => outputToFloat(network, network.outputs[0], values)),
+    );
     expect(stdout).toMatch(/counted cycles.*emulated, not a board's time/);
     return stderr;
   }
 
-  sharedTest(
-    "reads ResNet-8 from mtools' card, drives the RTL by interrupt, and gives TFLite's logits",
-    async () => {
-      const pkg = await resnet();
-      expect(pkg.report.layers.filter(({ op }) => op === 'fc')).toMatchObject([{ where: 'cpu' }]);
-      const card = new CardImage(scratch, FAT32, { 'resnet.zyn': pkg.bytes });
-      expectedLogits().forEach((logits, index) => {
-        card.write(`resnet/${index}.pix`, sharedData<Uint8Array>(IMAGES).rows[index]);
-        card.write(`resnet/${index}.out`, bytesOfValues(logits));
-      });
-      const client = new ConsoleClient(await boot(platform, { card: cardFrom(card.path) }));
-      expect(await client.request('verify resnet')).toMatchObject({ samples: SAMPLES, exact: SAMPLES });
-      // This counts only what the GIC has delivered, and not what the watchdog has found.
-      expect(await client.request('stats')).toMatchObject({ fabricInterrupts: SAMPLES, timing: 'emulated' });
-      expect(await client.request('bench resnet 1')).toMatchObject({ timing: 'emulated' });
-      const { tests } = await client.request<Reply>('selftest');
-      expect(tests).toContainEqual({ test: 'dma', result: 'pass' });
-    },
-    TIMEOUT_MS,
-  );
+  test("reads the example from mtools' card, drives the RTL by interrupt, and gives the reference's bytes", async () => {
+    expect(example.platform).toEqual(platform);
+    expect(example.report.layers.filter(({ op }) => op === 'fc')).toMatchObject([{ where: 'cpu' }]);
+    const card = new CardImage(scratch, FAT32, { 'fashion.zyn': example.bytes });
+    logits.forEach((values, index) => {
+      card.write(`fashion/${index}.pix`, pixels[index]);
+      card.write(`fashion/${index}.out`, bytesOfValues(values));
+    });
+    const client = new ConsoleClient(await boot(platform, { card: cardFrom(card.path) }));
+    const samples = IMAGES.length;
+    expect(await client.request('verify fashion')).toMatchObject({ samples, exact: samples });
+    // This counts only what the GIC has delivered, and not what the watchdog has found.
+    expect(await client.request('stats')).toMatchObject({ fabricInterrupts: samples, timing: 'emulated' });
+    expect(await client.request('bench fashion 1')).toMatchObject({ timing: 'emulated' });
+    const { tests } = await client.request<Reply>('selftest');
+    expect(tests).toContainEqual({ test: 'dma', result: 'pass' });
+  });
 
-  sharedTest(
-    'does so in one command',
-    async () => {
-      const flags = ['--logits', '--engine', 'e256', '--board', boardName];
-      await runByCommand(sharedPath('models', `${RESNET}.tflite`), 'qemu', ...flags);
-    },
-    TIMEOUT_MS,
-  );
+  test('does so in one command', async () => {
+    await runByCommand(EXAMPLE, 'qemu', '--board', boardName, '--calibrate', CALIBRATION, '--logits');
+  });
 
-  sharedTest(
-    `does so over a serial port, ${boardName === 'zcu102' ? 'from the card' : 'after an upload'}`,
-    async () => {
-      const { bytes } = await resnet();
-      const isOnCard = boardName === 'zcu102';
-      const card = new CardImage(scratch, FAT16, isOnCard ? { 'models/any name.zyn': bytes } : {});
-      const { ptyPath } = await boot(platform, { card: cardFrom(card.path), pty: true });
-      const notices = await runByCommand(scratch.write('resnet.zyn', bytes), `serial:${ptyPath}`);
-      expect(/uploading \d+ bytes, which takes about \d+ s/.test(notices)).toBe(!isOnCard);
-    },
-    TIMEOUT_MS,
-  );
+  const isOnCard = boardName === 'zcu102';
+  test(`does so over a serial port, ${isOnCard ? 'from the card' : 'after an upload'}`, async () => {
+    const card = new CardImage(scratch, FAT16, isOnCard ? { 'models/any name.zyn': example.bytes } : {});
+    const { ptyPath } = await boot(platform, { card: cardFrom(card.path), pty: true });
+    const notices = await runByCommand(scratch.write('fashion.zyn', example.bytes), `serial:${ptyPath}`);
+    expect(/uploading \d+ bytes, which takes about \d+ s/.test(notices)).toBe(!isOnCard);
+  });
 
   test('prints the cause of a WASM trap and of a CPU exception, and goes on working', async () => {
     const pkg = compiled(graph, 'ps', platform);
@@ -188,6 +180,6 @@ test('QEMU ends when the command is killed', async () => {
   const pid = /(\d+) qemu/.exec(qemu)![1];
   command.kill('SIGKILL');
   const isRunning = (): boolean => /^[^Z\n]/.test(String(spawnSync('ps', ['-o', 'stat=', '-p', pid]).stdout));
-  await vi.waitUntil(() => !isRunning(), { timeout: TIMEOUT_MS });
+  await vi.waitUntil(() => !isRunning(), { timeout: EXIT_TIMEOUT_MS });
   expect(isRunning()).toBe(false);
 });
