@@ -26,10 +26,12 @@ class TypeSpeller {
     if (type.isUnion()) return type.types.flatMap((member) => inner(member, ''));
     if (name && outer.length > 0) return [`${path}: ${name}`];
     if (outer.includes(type)) return [];
-    // A literal is frozen only as one of several choices. Alone, it is a constant's present value.
-    const isChoice = outer.at(-1)?.isUnion() && !(type.flags & ts.TypeFlags.BooleanLiteral);
-    if (!(type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection)))
-      return [`${path}: ${checker.typeToString(isChoice ? type : checker.getBaseTypeOfLiteralType(type))}`];
+    if (!(type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection))) {
+      // A literal is frozen only as one of several choices. Alone, it may change or gain others beside it.
+      const isChoice = outer.at(-1)?.isUnion() && !(type.flags & ts.TypeFlags.BooleanLiteral);
+      const spellings = [checker.getBaseTypeOfLiteralType(type), ...(isChoice ? [type] : [])];
+      return spellings.map((spelling) => `${path}: ${checker.typeToString(spelling)}`);
+    }
     if (checker.isArrayLikeType(type) || type.symbol?.name === 'Promise') {
       const step = type.symbol?.name === 'Promise' ? ' awaited' : '[]';
       return checker.getTypeArguments(type as ts.TypeReference).flatMap((element) => inner(element, step));
