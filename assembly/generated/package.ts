@@ -25,6 +25,8 @@ export const STEP_FORMULA: u32 = 10;
 export const STEP_REDUCE: u32 = 11;
 export const STEP_BLEND: u32 = 12;
 export const STEP_FLOAT_SOFTMAX: u32 = 13;
+export const STEP_PAIR_LOOKUP: u32 = 32;
+export const STEP_LOOKUP_SOFTMAX: u32 = 33;
 export const STEP_PACKED_FC: u32 = 14;
 export const STEP_SPARSE_FC: u32 = 15;
 export const STEP_STATE: u32 = 19;
@@ -852,6 +854,78 @@ export class LookupStep {
   /** In the constants: 256 bytes or 256 floats, from -128 up. */
   get table(): Span {
     return changetype<Span>(changetype<usize>(this) + 28);
+  }
+}
+
+/** Replaces each pair of int8 values by one from a table. */
+@unmanaged
+export class PairLookupStep {
+  /** What the step does. */
+  kind!: u32;
+  /** The size of its record. */
+  bytes!: u32;
+  /** The layer that its time belongs to. */
+  layer!: u32;
+  private outputWord0!: u32;
+  private outputWord1!: u32;
+  /** The part of the arena that the CPU writes. */
+  get output(): Span {
+    return changetype<Span>(changetype<usize>(this) + 12);
+  }
+  private firstWord0!: u32;
+  private firstWord1!: u32;
+  /** In the arena. Like the second operand, it repeats if it is short. */
+  get first(): Span {
+    return changetype<Span>(changetype<usize>(this) + 20);
+  }
+  private secondWord0!: u32;
+  private secondWord1!: u32;
+  /** In the arena. Empty if there is a constant. */
+  get second(): Span {
+    return changetype<Span>(changetype<usize>(this) + 28);
+  }
+  private constantWord0!: u32;
+  private constantWord1!: u32;
+  /** In the constants: the second operand, or empty. */
+  get constant(): Span {
+    return changetype<Span>(changetype<usize>(this) + 36);
+  }
+  private tableWord0!: u32;
+  private tableWord1!: u32;
+  /** In the constants: a row of 256 bytes for each second value, from -128 up. */
+  get table(): Span {
+    return changetype<Span>(changetype<usize>(this) + 44);
+  }
+}
+
+/** Softmax of int8 values over the last axis, summed in float. */
+@unmanaged
+export class LookupSoftmaxStep {
+  /** What the step does. */
+  kind!: u32;
+  /** The size of its record. */
+  bytes!: u32;
+  /** The layer that its time belongs to. */
+  layer!: u32;
+  private outputWord0!: u32;
+  private outputWord1!: u32;
+  /** The part of the arena that the CPU writes. */
+  get output(): Span {
+    return changetype<Span>(changetype<usize>(this) + 12);
+  }
+  private inputWord0!: u32;
+  private inputWord1!: u32;
+  /** In the arena. */
+  get input(): Span {
+    return changetype<Span>(changetype<usize>(this) + 20);
+  }
+  /** The length of the last axis. */
+  classes!: u32;
+  private exponentialsWord0!: u32;
+  private exponentialsWord1!: u32;
+  /** In the constants: a float for each distance below the maximum. */
+  get exponentials(): Span {
+    return changetype<Span>(changetype<usize>(this) + 32);
   }
 }
 

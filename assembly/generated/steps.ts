@@ -14,6 +14,8 @@ import { isValidFormula, runFormula } from '../kernels/float/formula';
 import { isValidReduce, runReduce } from '../kernels/float/reduce';
 import { isValidBlend, runBlend } from '../kernels/float/blend';
 import { isValidFloatSoftmax, runFloatSoftmax } from '../kernels/float/float-softmax';
+import { isValidPairLookup, runPairLookup } from '../kernels/pair-lookup';
+import { isValidLookupSoftmax, runLookupSoftmax } from '../kernels/lookup-softmax';
 import { isValidPackedFc, runPackedFc } from '../kernels/packed-fc';
 import { isValidSparseFc, runSparseFc } from '../kernels/sparse-fc';
 import { isValidState, runState } from '../inference/state';
@@ -51,6 +53,10 @@ export function stepBytes(kind: u32): u32 {
       return 64;
     case records.STEP_FLOAT_SOFTMAX:
       return 36;
+    case records.STEP_PAIR_LOOKUP:
+      return 52;
+    case records.STEP_LOOKUP_SOFTMAX:
+      return 40;
     case records.STEP_PACKED_FC:
       return 68;
     case records.STEP_SPARSE_FC:
@@ -91,6 +97,10 @@ export function stepName(kind: u32): string {
       return 'blend';
     case records.STEP_FLOAT_SOFTMAX:
       return 'floatSoftmax';
+    case records.STEP_PAIR_LOOKUP:
+      return 'pairLookup';
+    case records.STEP_LOOKUP_SOFTMAX:
+      return 'lookupSoftmax';
     case records.STEP_PACKED_FC:
       return 'packedFc';
     case records.STEP_SPARSE_FC:
@@ -168,6 +178,18 @@ export function stepSpanName(kind: u32, offset: u32): string {
       if (offset == 12) return 'output';
       if (offset == 20) return 'input';
       break;
+    case records.STEP_PAIR_LOOKUP:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'first';
+      if (offset == 28) return 'second';
+      if (offset == 36) return 'constant';
+      if (offset == 44) return 'table';
+      break;
+    case records.STEP_LOOKUP_SOFTMAX:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      if (offset == 32) return 'exponentials';
+      break;
     case records.STEP_PACKED_FC:
       if (offset == 12) return 'output';
       if (offset == 20) return 'input';
@@ -222,6 +244,10 @@ export function isValidStep(model: Model, step: records.Step): bool {
       return isValidBlend(model, changetype<records.BlendStep>(step));
     case records.STEP_FLOAT_SOFTMAX:
       return isValidFloatSoftmax(model, changetype<records.FloatSoftmaxStep>(step));
+    case records.STEP_PAIR_LOOKUP:
+      return isValidPairLookup(model, changetype<records.PairLookupStep>(step));
+    case records.STEP_LOOKUP_SOFTMAX:
+      return isValidLookupSoftmax(model, changetype<records.LookupSoftmaxStep>(step));
     case records.STEP_PACKED_FC:
       return isValidPackedFc(model, changetype<records.PackedFcStep>(step));
     case records.STEP_SPARSE_FC:
@@ -274,6 +300,12 @@ export function runStep(model: Model, step: records.Step): Status {
       break;
     case records.STEP_FLOAT_SOFTMAX:
       runFloatSoftmax(model, changetype<records.FloatSoftmaxStep>(step));
+      break;
+    case records.STEP_PAIR_LOOKUP:
+      runPairLookup(model, changetype<records.PairLookupStep>(step));
+      break;
+    case records.STEP_LOOKUP_SOFTMAX:
+      runLookupSoftmax(model, changetype<records.LookupSoftmaxStep>(step));
       break;
     case records.STEP_PACKED_FC:
       runPackedFc(model, changetype<records.PackedFcStep>(step));

@@ -92,6 +92,8 @@ export const STEP_KINDS = {
   reduce: { value: 11, folder: 'kernels/float', doc: 'Shrinks one axis of floats to a single value.' },
   blend: { value: 12, folder: 'kernels/float', doc: 'Weighted sums of floats along one axis.' },
   floatSoftmax: { value: 13, folder: 'kernels/float', doc: 'Softmax of floats over the last axis.' },
+  pairLookup: { value: 32, doc: 'Replaces each pair of int8 values by one from a table.' },
+  lookupSoftmax: { value: 33, doc: 'Softmax of int8 values over the last axis, summed in float.' },
   packedFc: { value: 14, doc: 'A fully connected layer whose weights are indices into a codebook.' },
   sparseFc: { value: 15, doc: 'A fully connected layer that skips inputs at the zero point.' },
   state: {
@@ -382,6 +384,28 @@ export const RECORDS = {
       ...STEP_FIELDS,
       input: { type: 'span', doc: 'In the arena.' },
       table: { type: 'span', doc: 'In the constants: 256 bytes or 256 floats, from -128 up.' },
+    },
+  },
+  pairLookupStep: {
+    doc: STEP_KINDS.pairLookup.doc,
+    fields: {
+      ...STEP_FIELDS,
+      first: { type: 'span', doc: 'In the arena. Like the second operand, it repeats if it is short.' },
+      second: { type: 'span', doc: 'In the arena. Empty if there is a constant.' },
+      constant: { type: 'span', doc: 'In the constants: the second operand, or empty.' },
+      table: {
+        type: 'span',
+        doc: 'In the constants: a row of 256 bytes for each second value, from -128 up.',
+      },
+    },
+  },
+  lookupSoftmaxStep: {
+    doc: STEP_KINDS.lookupSoftmax.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      classes: { type: 'u32', doc: 'The length of the last axis.' },
+      exponentials: { type: 'span', doc: 'In the constants: a float for each distance below the maximum.' },
     },
   },
   quantiseStep: {

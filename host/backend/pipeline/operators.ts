@@ -19,6 +19,7 @@ export const PIPELINE_OPERATORS = {
   depthToSpace: 'none',
   scaleChannels: 'none',
   reshape: 'values',
+  pairTable: 'none',
   softmax: 'none',
   rearrange: 'none',
   quantise: 'none',

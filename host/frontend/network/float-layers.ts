@@ -18,6 +18,7 @@ function floatUse(network: Network, layer: Layer, hiddenStates: Set<TensorId>): 
   const { shape, quantisation } = network.tensors[layer.output];
   switch (layer.op) {
     case 'formula':
+      if (layer.stored) return 'never';
       return layer.inputs.length === 1 && pointwiseExpression(network, layer) !== undefined
         ? 'forFloat'
         : 'always';

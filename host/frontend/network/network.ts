@@ -2,7 +2,16 @@
  * The network in real numbers: what every importer produces and the quantiser turns into a `Graph`.
  * Tensors are channels last at batch 1. Whatever a file has quantised already is carried along and kept.
  */
-import type { NodeBase, Padding, Pair, Port, Quantisation, TensorId, Window } from '../../graph/graph.js';
+import type {
+  NodeBase,
+  Padding,
+  Pair,
+  Port,
+  Quantisation,
+  Rescale,
+  TensorId,
+  Window,
+} from '../../graph/graph.js';
 import type { NodeOf } from '../../graph/operators/index.js';
 import type { LstmNode } from '../../graph/operators/lstm.js';
 import type { Expression } from './expression.js';
@@ -41,6 +50,8 @@ export interface QuantisedFilters extends WeightGrid {
   kind: 'quantised';
   weights: Int8Array;
   bias: Int32Array;
+  /** For each output channel, where the file's runtime does not round as the nearest rescale would. */
+  rescales?: Rescale[];
 }
 
 export type Filters = FloatFilters | QuantisedFilters;
@@ -89,7 +100,13 @@ export type SharedOp =
 
 type SharedOperation = { [Name in SharedOp]: Omit<NodeOf<Name>, keyof NodeBase> }[SharedOp];
 
-/** `limits` clamps the result: a fused ReLU is [0, Infinity]. */
+/**
+ * A formula's results as the file's runtime rounds them, between the int8 tensors that the file states. It is the
+ * table of a `table` node, or with a second input or a constant that of a `pairTable`.
+ */
+export type StoredResults = Pick<NodeOf<'pairTable'>, 'table' | 'constant'>;
+
+/** `limits` clamps the result: a fused ReLU is [0, Infinity]. A `rescale` is the file's runtime's own. */
 export type Operation =
   | ({ op: 'conv'; filters: Filters; limits: Range } & ConvGeometry)
   | ({ op: 'transposedConv'; filters: FloatFilters } & TransposedGeometry)
@@ -98,12 +115,12 @@ export type Operation =
   | { op: 'add'; limits: Range }
   | ({ op: 'maxPool'; limits: Range } & Window)
   | ({ op: 'averagePool'; countPadding: boolean; limits: Range } & Window)
-  | { op: 'mean'; limits: Range }
+  | { op: 'mean'; limits: Range; rescale?: Rescale }
   /** With no limits it is the identity, which changes the quantisation and nothing else. */
   | { op: 'clip'; limits: Range }
   /** An input that is shorter than the output repeats. `leak` marks a leaky ReLU, and is its slope. */
-  | { op: 'formula'; expression: Expression; leak?: number }
-  | { op: 'scaleChannels'; limits: Range }
+  | { op: 'formula'; expression: Expression; leak?: number; stored?: StoredResults }
+  | { op: 'scaleChannels'; limits: Range; rescale?: Rescale }
   /** value * scale[channel] + offset[channel]: batch norm, and arithmetic with constants. */
   | { op: 'affine'; scale: Float64Array; offset: Float64Array }
   /** Surrounds a feature map with real zeros. */

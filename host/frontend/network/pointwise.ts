@@ -7,7 +7,13 @@ import type { Layer, Network } from './network.js';
 export function pointwiseExpression({ tensors }: Network, layer: Layer): Expression | undefined {
   if (layer.op === 'clip') return clip(X, layer.limits);
   if (layer.op === 'add') return clip(add(X, { input: 1 }), layer.limits);
-  if (layer.op !== 'formula' || layer.inputs.length === 0 || !isPositionFree(layer.expression))
+  // No pass may merge a formula that has its own table, which would then be lost.
+  if (
+    layer.op !== 'formula' ||
+    layer.stored ||
+    layer.inputs.length === 0 ||
+    !isPositionFree(layer.expression)
+  )
     return undefined;
   const count = elementCount(tensors[layer.output].shape);
   return layer.inputs.every((input) => elementCount(tensors[input].shape) === count)

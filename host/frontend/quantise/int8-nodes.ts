@@ -30,7 +30,7 @@ export function int8Node(layer: Layer, tensors: Tensor[], inputMeans?: Float64Ar
       return {
         op: 'scaleChannels',
         ...base,
-        rescale: toRescale((input.scale * other.scale) / output.scale),
+        rescale: layer.rescale ?? toRescale((input.scale * other.scale) / output.scale),
         clamp,
       };
     case 'maxPool':
@@ -43,14 +43,20 @@ export function int8Node(layer: Layer, tensors: Tensor[], inputMeans?: Float64Ar
       return {
         op: 'mean',
         ...base,
-        rescale: toRescale(input.scale / (output.scale * height * width)),
+        rescale: layer.rescale ?? toRescale(input.scale / (output.scale * height * width)),
         clamp,
       };
     }
     case 'clip':
       return { op: 'table', ...base, table: int8Table(clip(X, layer.limits), input, output) };
     case 'formula':
-      return { op: 'table', ...base, table: int8Table(layer.expression, input, output) };
+      if (layer.stored && (other || layer.stored.constant))
+        return { op: 'pairTable', ...base, ...layer.stored };
+      return {
+        op: 'table',
+        ...base,
+        table: layer.stored?.table ?? int8Table(layer.expression, input, output),
+      };
     case 'rearrange':
       return { ...layer, fill: toStored(layer.fill, output) };
     case 'upsample':
@@ -80,7 +86,9 @@ function lowerFilters(
       : layer.filters;
   // Only TFLite's own integer layers have to round as it does.
   const rescaleOf = layer.filters.kind === 'float' ? toSingleRounding : toRescale;
-  const rescales = Array.from(filters.scales, (scale) => rescaleOf((input.scale * scale) / output.scale));
+  const rescales =
+    filters.rescales ??
+    Array.from(filters.scales, (scale) => rescaleOf((input.scale * scale) / output.scale));
   return {
     weights: filters.weights,
     weightZeroPoints: filters.zeroPoints,

@@ -36,7 +36,7 @@ function isIdentity({ tensors }: Network, layer: Layer): boolean {
     case 'affine':
       return layer.scale.every((scale) => scale === 1) && layer.offset.every((offset) => offset === 0);
     case 'formula':
-      return layer.expression === X && keepsShape();
+      return layer.expression === X && !layer.stored && keepsShape();
     case 'selectChannels':
       return hasStride(layer.sources, 1) && keepsShape();
     case 'reshape':

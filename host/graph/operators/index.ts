@@ -13,6 +13,7 @@ import { LSTM } from './lstm.js';
 import { MAX_POOL } from './max-pool.js';
 import { MEAN } from './mean.js';
 import { FLOAT, type Operator } from './operator.js';
+import { PAIR_TABLE } from './pair-table.js';
 import { QUANTISE } from './quantise.js';
 import { REARRANGE } from './rearrange.js';
 import { REDUCE } from './reduce.js';
@@ -35,6 +36,7 @@ export const OPERATORS = {
   averagePool: AVERAGE_POOL,
   mean: MEAN,
   table: TABLE,
+  pairTable: PAIR_TABLE,
   concat: CONCAT,
   upsample: UPSAMPLE,
   selectChannels: SELECT_CHANNELS,

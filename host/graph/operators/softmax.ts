@@ -10,6 +10,8 @@ import { ignoresScales, worksAlongLastAxis } from './traits.js';
 export interface SoftmaxNode extends NodeBase {
   op: 'softmax';
   beta: number;
+  /** In int8, the exponentials, their sum and the shares are float32, as in TFLite. Otherwise they are integers. */
+  sumsInFloat?: boolean;
 }
 
 export const SOFTMAX: Operator<SoftmaxNode> = {
@@ -27,9 +29,12 @@ export const SOFTMAX: Operator<SoftmaxNode> = {
     checkShape(output, input.shape);
   },
 
-  run({ beta }, [input], output, { inputs: [{ shape, scale }] }) {
+  run({ beta, sumsInFloat }, [input], output, { inputs: [{ shape, scale }] }) {
     const { channels } = mapShape(shape);
-    const table = input instanceof Float32Array ? undefined : softmaxTable(scale, beta);
+    const table =
+      input instanceof Float32Array
+        ? undefined
+        : (sumsInFloat ? floatExponentials : softmaxTable)(scale, beta);
     for (let start = 0; start < input.length; start += channels) {
       const logits = input.subarray(start, start + channels);
       output.set(
@@ -55,8 +60,21 @@ export function softmaxTable(inputScale: number, beta: number): Uint32Array {
   return table;
 }
 
-function int8Softmax(logits: Int8Array, table: Uint32Array): Int8Array {
+/** The same in float32, for a node that `sumsInFloat`. */
+export function floatExponentials(inputScale: number, beta: number): Float32Array {
+  const scale = Math.fround(inputScale * beta);
+  return Float32Array.from({ length: 256 }, (_, distance) => Math.exp(Math.fround(-distance * scale)));
+}
+
+function int8Softmax(logits: Int8Array, table: Uint32Array | Float32Array): Int8Array {
   const largest = logits.reduce((a, b) => Math.max(a, b));
+  if (table instanceof Float32Array) {
+    const sum = logits.reduce((total, logit) => Math.fround(total + table[largest - logit]), 0);
+    const factor = Math.fround(256 / sum);
+    return logits.map((logit) =>
+      Math.min(127, Math.round(Math.fround(table[largest - logit] * factor)) - 128),
+    );
+  }
   const sum = logits.reduce((total, logit) => total + table[largest - logit], 0);
   return logits.map((logit) => Math.min(127, floorDivide(table[largest - logit] * 512 + sum, 2 * sum) - 128));
 }

@@ -4,7 +4,7 @@ import type { AddNode } from '../../../graph/operators/add.js';
 import type { ConcatNode } from '../../../graph/operators/concat.js';
 import type { Node, NodeOf, Op } from '../../../graph/operators/index.js';
 import type { ReshapeNode } from '../../../graph/operators/reshape.js';
-import { softmaxTable, type SoftmaxNode } from '../../../graph/operators/softmax.js';
+import { floatExponentials, softmaxTable, type SoftmaxNode } from '../../../graph/operators/softmax.js';
 import { isFloat, mapShape } from '../../../graph/shape.js';
 import { encodeStep } from '../../../package/records.js';
 import type { Plan } from '../plan.js';
@@ -20,6 +20,7 @@ import {
   lowerReduce,
 } from './float.js';
 import { addConstant, copyStep } from './movement.js';
+import { lowerPairTable } from './pair-table.js';
 import { lowerRearrangement } from './rearrange.js';
 import { addKernelStep } from './step.js';
 
@@ -60,6 +61,7 @@ const CPU_OPERATORS: { [Name in Op]: CpuOperator<NodeOf<Name>> | undefined } = {
   upsample: BY_OFFSETS,
   depthToSpace: BY_OFFSETS,
   table: { schedule: 'by table', lower: lowerLookup },
+  pairTable: { schedule: 'by a table of pairs', lower: lowerPairTable },
   dequantise: { schedule: 'by table, to float', lower: lowerLookup },
   quantise: { schedule: 'from float', lower: lowerQuantise },
   formula: { schedule: 'float, one value at a time', lower: lowerFormula },
@@ -79,9 +81,10 @@ export function cpuOperator(node: Node): CpuOperator<Node> {
 function lowerSoftmax(node: SoftmaxNode, layer: number, lowering: Lowering): void {
   const input = lowering.graph.tensors[node.inputs[0]];
   if (isFloat(input)) return lowerFloatSoftmax(node, layer, lowering);
-  addKernelStep('softmax', node, layer, lowering, CPU_COSTS.softmax, {
+  const table = (node.sumsInFloat ? floatExponentials : softmaxTable)(input.scale, node.beta);
+  addKernelStep(node.sumsInFloat ? 'lookupSoftmax' : 'softmax', node, layer, lowering, CPU_COSTS.softmax, {
     classes: mapShape(input.shape).channels,
-    exponentials: addConstant(lowering.plan.constants, softmaxTable(input.scale, node.beta)),
+    exponentials: addConstant(lowering.plan.constants, table),
   });
 }
 
