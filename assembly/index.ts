@@ -106,6 +106,10 @@ export function ddrBytes(): u64 {
   return fabricTotals.ddrBytes;
 }
 
+export function saturatedInputs(slot: u32): u32 {
+  return isReady(slot) ? slots.modelAt(slot).saturatedInputs : 0;
+}
+
 /** Summed over all models' inferences since `clearProfile`, modulo 2^32. */
 export function profileCounter(layer: u32, counter: u32): u32 {
   if (layer >= PROFILE_LAYERS || engine.attachEngine() != Status.Ok) return 0;

@@ -2,7 +2,8 @@
 
 export const PACKAGE_MAGIC: u32 = 0x504e595a;
 export const FORMAT_VERSION: u32 = 1;
-export const PROGRAM_VERSION: u32 = 2;
+export const PROGRAM_VERSION: u32 = 3;
+export const OLDEST_PROGRAM_VERSION: u32 = 2;
 export const PACKAGE_ALIGNMENT: u32 = 64;
 export const HEADER_BYTES: u32 = 192;
 export const VECTOR_BYTES: u32 = 16;
@@ -31,6 +32,17 @@ export const STEP_PACKED_FC: u32 = 14;
 export const STEP_SPARSE_FC: u32 = 15;
 export const STEP_STATE: u32 = 19;
 export const STEP_PIPELINE: u32 = 20;
+export const STEP_TYPED_QUANTISE: u32 = 21;
+export const STEP_TO_FLOAT: u32 = 22;
+export const STEP_WIDE_FC: u32 = 23;
+export const STEP_REQUANTISE: u32 = 24;
+export const STEP_SUM: u32 = 25;
+export const STEP_BYTE_PLANES: u32 = 26;
+export const STEP_CURVE: u32 = 27;
+
+export const TYPE_INT8: u32 = 0;
+export const TYPE_FLOAT32: u32 = 1;
+export const TYPE_INT16: u32 = 2;
 
 export const FUNCTION_INPUT: u32 = 1;
 export const FUNCTION_CONSTANT: u32 = 2;
@@ -224,8 +236,8 @@ export class Port {
   scale!: f32;
   /** The stored value of zero. */
   zeroPoint!: i32;
-  /** 1 if the values are float32, which only an output can be; 0 for int8. */
-  isFloat!: u32;
+  /** Of its values. Before program version 3: int8, or float32 for an output. */
+  type!: u32;
 }
 
 /** A node of the graph. */
@@ -1082,6 +1094,262 @@ export class FloatSoftmaxStep {
   classes!: u32;
   /** Multiplies the logits. */
   beta!: f32;
+}
+
+/** Turns floats into int8 or int16 values, and can count those that it clips. */
+@unmanaged
+export class TypedQuantiseStep {
+  /** What the step does. */
+  kind!: u32;
+  /** The size of its record. */
+  bytes!: u32;
+  /** The layer that its time belongs to. */
+  layer!: u32;
+  private outputWord0!: u32;
+  private outputWord1!: u32;
+  /** The part of the arena that the CPU writes. */
+  get output(): Span {
+    return changetype<Span>(changetype<usize>(this) + 12);
+  }
+  private inputWord0!: u32;
+  private inputWord1!: u32;
+  /** In the arena. */
+  get input(): Span {
+    return changetype<Span>(changetype<usize>(this) + 20);
+  }
+  /** Divides each value. */
+  scale!: f32;
+  /** Added after rounding. */
+  zeroPoint!: i32;
+  /** The type of its output values: int8 or int16. */
+  outputType!: u32;
+  /** 1 if what it clips counts among the run's saturated inputs. */
+  countsClipped!: u32;
+}
+
+/** Turns int16 values into floats. */
+@unmanaged
+export class ToFloatStep {
+  /** What the step does. */
+  kind!: u32;
+  /** The size of its record. */
+  bytes!: u32;
+  /** The layer that its time belongs to. */
+  layer!: u32;
+  private outputWord0!: u32;
+  private outputWord1!: u32;
+  /** The part of the arena that the CPU writes. */
+  get output(): Span {
+    return changetype<Span>(changetype<usize>(this) + 12);
+  }
+  private inputWord0!: u32;
+  private inputWord1!: u32;
+  /** In the arena. */
+  get input(): Span {
+    return changetype<Span>(changetype<usize>(this) + 20);
+  }
+  private scalesWord0!: u32;
+  private scalesWord1!: u32;
+  /** In the constants: whole vectors of floats, used round and round. */
+  get scales(): Span {
+    return changetype<Span>(changetype<usize>(this) + 28);
+  }
+}
+
+/** A fully connected layer with int16 at either end. */
+@unmanaged
+export class WideFcStep {
+  /** What the step does. */
+  kind!: u32;
+  /** The size of its record. */
+  bytes!: u32;
+  /** The layer that its time belongs to. */
+  layer!: u32;
+  private outputWord0!: u32;
+  private outputWord1!: u32;
+  /** The part of the arena that the CPU writes. */
+  get output(): Span {
+    return changetype<Span>(changetype<usize>(this) + 12);
+  }
+  private inputWord0!: u32;
+  private inputWord1!: u32;
+  /** In the arena. */
+  get input(): Span {
+    return changetype<Span>(changetype<usize>(this) + 20);
+  }
+  private weightsWord0!: u32;
+  private weightsWord1!: u32;
+  /** In the constants: as the step of the kind `form` has them. */
+  get weights(): Span {
+    return changetype<Span>(changetype<usize>(this) + 28);
+  }
+  private channelsWord0!: u32;
+  private channelsWord1!: u32;
+  /** In the constants: an `fcChannel` for each output. */
+  get channels(): Span {
+    return changetype<Span>(changetype<usize>(this) + 36);
+  }
+  /** Added after rescaling. */
+  outputZeroPoint!: i32;
+  /** The lowest result. */
+  clampMin!: i32;
+  /** The highest result. */
+  clampMax!: i32;
+  /** 4, 2 or 1; in a `sparseFcStep` also 8, for weights with no codebook. */
+  weightBits!: u32;
+  private codebookWord0!: u32;
+  private codebookWord1!: u32;
+  /** In the constants: a vector with the weight of each index. */
+  get codebook(): Span {
+    return changetype<Span>(changetype<usize>(this) + 60);
+  }
+  /** Subtracted from each input, so it is not folded into the bias. */
+  inputZeroPoint!: i32;
+  /** The kind `fc` or `sparseFc`, or with an int8 input also `packedFc`. */
+  form!: u32;
+  /** The type of its input values: int8 or int16. */
+  inputType!: u32;
+  /** The type of its output values: int8 or int16. */
+  outputType!: u32;
+}
+
+/** Rescales each channel of int8 or int16 values. */
+@unmanaged
+export class RequantiseStep {
+  /** What the step does. */
+  kind!: u32;
+  /** The size of its record. */
+  bytes!: u32;
+  /** The layer that its time belongs to. */
+  layer!: u32;
+  private outputWord0!: u32;
+  private outputWord1!: u32;
+  /** The part of the arena that the CPU writes. */
+  get output(): Span {
+    return changetype<Span>(changetype<usize>(this) + 12);
+  }
+  private inputWord0!: u32;
+  private inputWord1!: u32;
+  /** In the arena. */
+  get input(): Span {
+    return changetype<Span>(changetype<usize>(this) + 20);
+  }
+  /** The type of its input values: int8 or int16. */
+  inputType!: u32;
+  /** The type of its output values: int8 or int16. */
+  outputType!: u32;
+  /** Subtracted first. */
+  inputZeroPoint!: i32;
+  private rescalesWord0!: u32;
+  private rescalesWord1!: u32;
+  /** In the constants: a `rescale` for each channel. */
+  get rescales(): Span {
+    return changetype<Span>(changetype<usize>(this) + 40);
+  }
+  /** Added after rescaling. */
+  outputZeroPoint!: i32;
+  /** The lowest result. */
+  clampMin!: i32;
+  /** The highest result. */
+  clampMax!: i32;
+}
+
+/** The sum of two int16 tensors of one scale. */
+@unmanaged
+export class SumStep {
+  /** What the step does. */
+  kind!: u32;
+  /** The size of its record. */
+  bytes!: u32;
+  /** The layer that its time belongs to. */
+  layer!: u32;
+  private outputWord0!: u32;
+  private outputWord1!: u32;
+  /** The part of the arena that the CPU writes. */
+  get output(): Span {
+    return changetype<Span>(changetype<usize>(this) + 12);
+  }
+  private firstWord0!: u32;
+  private firstWord1!: u32;
+  /** In the arena. */
+  get first(): Span {
+    return changetype<Span>(changetype<usize>(this) + 20);
+  }
+  private secondWord0!: u32;
+  private secondWord1!: u32;
+  /** In the arena. */
+  get second(): Span {
+    return changetype<Span>(changetype<usize>(this) + 28);
+  }
+  /** The lowest result. */
+  clampMin!: i32;
+  /** The highest result. */
+  clampMax!: i32;
+}
+
+/** A function of int16 values, interpolated between knots. */
+@unmanaged
+export class CurveStep {
+  /** What the step does. */
+  kind!: u32;
+  /** The size of its record. */
+  bytes!: u32;
+  /** The layer that its time belongs to. */
+  layer!: u32;
+  private outputWord0!: u32;
+  private outputWord1!: u32;
+  /** The part of the arena that the CPU writes. */
+  get output(): Span {
+    return changetype<Span>(changetype<usize>(this) + 12);
+  }
+  private inputWord0!: u32;
+  private inputWord1!: u32;
+  /** In the arena. */
+  get input(): Span {
+    return changetype<Span>(changetype<usize>(this) + 20);
+  }
+  private knotsWord0!: u32;
+  private knotsWord1!: u32;
+  /** In the constants: 257 int16 values, as the graph has them. */
+  get knots(): Span {
+    return changetype<Span>(changetype<usize>(this) + 28);
+  }
+  /** The type of its output values: int8 or int16. */
+  outputType!: u32;
+}
+
+/** Splits dense int16 values into the fabric's byte planes, or joins them again. */
+@unmanaged
+export class BytePlanesStep {
+  /** What the step does. */
+  kind!: u32;
+  /** The size of its record. */
+  bytes!: u32;
+  /** The layer that its time belongs to. */
+  layer!: u32;
+  private outputWord0!: u32;
+  private outputWord1!: u32;
+  /** The part of the arena that the CPU writes. */
+  get output(): Span {
+    return changetype<Span>(changetype<usize>(this) + 12);
+  }
+  private inputWord0!: u32;
+  private inputWord1!: u32;
+  /** In the arena. */
+  get input(): Span {
+    return changetype<Span>(changetype<usize>(this) + 20);
+  }
+  private layoutWord0!: u32;
+  private layoutWord1!: u32;
+  private layoutWord2!: u32;
+  private layoutWord3!: u32;
+  private layoutWord4!: u32;
+  /** The fabric's, as for int8. Each plane is there twice: low bytes, then high bytes. */
+  get layout(): TensorLayout {
+    return changetype<TensorLayout>(changetype<usize>(this) + 28);
+  }
+  /** 1 if the output is dense, and 0 if the input is. */
+  joins!: u32;
 }
 
 /** The sections in the order of the file. */

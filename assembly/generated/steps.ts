@@ -20,6 +20,13 @@ import { isValidPackedFc, runPackedFc } from '../kernels/packed-fc';
 import { isValidSparseFc, runSparseFc } from '../kernels/sparse-fc';
 import { isValidState, runState } from '../inference/state';
 import { isValidPipeline, runPipeline } from '../inference/pipeline';
+import { isValidTypedQuantise, runTypedQuantise } from '../kernels/typed-quantise';
+import { isValidToFloat, runToFloat } from '../kernels/wide/to-float';
+import { isValidWideFc, runWideFc } from '../kernels/wide/wide-fc';
+import { isValidRequantise, runRequantise } from '../kernels/wide/requantise';
+import { isValidSum, runSum } from '../kernels/wide/sum';
+import { isValidBytePlanes, runBytePlanes } from '../kernels/wide/byte-planes';
+import { isValidCurve, runCurve } from '../kernels/wide/curve';
 import { Status } from '../status';
 import { Model } from '../storage/model';
 import * as records from './package';
@@ -65,6 +72,20 @@ export function stepBytes(kind: u32): u32 {
       return 28;
     case records.STEP_PIPELINE:
       return 36;
+    case records.STEP_TYPED_QUANTISE:
+      return 44;
+    case records.STEP_TO_FLOAT:
+      return 36;
+    case records.STEP_WIDE_FC:
+      return 84;
+    case records.STEP_REQUANTISE:
+      return 60;
+    case records.STEP_SUM:
+      return 44;
+    case records.STEP_BYTE_PLANES:
+      return 52;
+    case records.STEP_CURVE:
+      return 40;
   }
   return 0;
 }
@@ -109,6 +130,20 @@ export function stepName(kind: u32): string {
       return 'state';
     case records.STEP_PIPELINE:
       return 'pipeline';
+    case records.STEP_TYPED_QUANTISE:
+      return 'typedQuantise';
+    case records.STEP_TO_FLOAT:
+      return 'toFloat';
+    case records.STEP_WIDE_FC:
+      return 'wideFc';
+    case records.STEP_REQUANTISE:
+      return 'requantise';
+    case records.STEP_SUM:
+      return 'sum';
+    case records.STEP_BYTE_PLANES:
+      return 'bytePlanes';
+    case records.STEP_CURVE:
+      return 'curve';
   }
   return '';
 }
@@ -212,6 +247,41 @@ export function stepSpanName(kind: u32, offset: u32): string {
       if (offset == 12) return 'output';
       if (offset == 20) return 'ports';
       break;
+    case records.STEP_TYPED_QUANTISE:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      break;
+    case records.STEP_TO_FLOAT:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      if (offset == 28) return 'scales';
+      break;
+    case records.STEP_WIDE_FC:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      if (offset == 28) return 'weights';
+      if (offset == 36) return 'channels';
+      if (offset == 60) return 'codebook';
+      break;
+    case records.STEP_REQUANTISE:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      if (offset == 40) return 'rescales';
+      break;
+    case records.STEP_SUM:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'first';
+      if (offset == 28) return 'second';
+      break;
+    case records.STEP_BYTE_PLANES:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      break;
+    case records.STEP_CURVE:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      if (offset == 28) return 'knots';
+      break;
   }
   return 'an operand';
 }
@@ -256,6 +326,20 @@ export function isValidStep(model: Model, step: records.Step): bool {
       return isValidState(model, changetype<records.StateStep>(step));
     case records.STEP_PIPELINE:
       return isValidPipeline(model, changetype<records.PipelineStep>(step));
+    case records.STEP_TYPED_QUANTISE:
+      return isValidTypedQuantise(model, changetype<records.TypedQuantiseStep>(step));
+    case records.STEP_TO_FLOAT:
+      return isValidToFloat(model, changetype<records.ToFloatStep>(step));
+    case records.STEP_WIDE_FC:
+      return isValidWideFc(model, changetype<records.WideFcStep>(step));
+    case records.STEP_REQUANTISE:
+      return isValidRequantise(model, changetype<records.RequantiseStep>(step));
+    case records.STEP_SUM:
+      return isValidSum(model, changetype<records.SumStep>(step));
+    case records.STEP_BYTE_PLANES:
+      return isValidBytePlanes(model, changetype<records.BytePlanesStep>(step));
+    case records.STEP_CURVE:
+      return isValidCurve(model, changetype<records.CurveStep>(step));
   }
   return false;
 }
@@ -317,6 +401,27 @@ export function runStep(model: Model, step: records.Step): Status {
       return runState(model, changetype<records.StateStep>(step));
     case records.STEP_PIPELINE:
       return runPipeline(model, changetype<records.PipelineStep>(step));
+    case records.STEP_TYPED_QUANTISE:
+      runTypedQuantise(model, changetype<records.TypedQuantiseStep>(step));
+      break;
+    case records.STEP_TO_FLOAT:
+      runToFloat(model, changetype<records.ToFloatStep>(step));
+      break;
+    case records.STEP_WIDE_FC:
+      runWideFc(model, changetype<records.WideFcStep>(step));
+      break;
+    case records.STEP_REQUANTISE:
+      runRequantise(model, changetype<records.RequantiseStep>(step));
+      break;
+    case records.STEP_SUM:
+      runSum(model, changetype<records.SumStep>(step));
+      break;
+    case records.STEP_BYTE_PLANES:
+      runBytePlanes(model, changetype<records.BytePlanesStep>(step));
+      break;
+    case records.STEP_CURVE:
+      runCurve(model, changetype<records.CurveStep>(step));
+      break;
   }
   publishToDevices(model.tensor(step.output), step.output.bytes);
   return Status.Ok;

@@ -94,16 +94,25 @@ export function carriesState(model: Model): bool {
 
 /** Whether the model has tables that turn pixels into its first input. */
 export function takesPixels(model: Model): bool {
-  return model.inputCount > 0 && pixelLayout(model, model.input(0)) != null;
+  return firstPixelStep(model) != null;
+}
+
+export function firstPixelStep(model: Model): InputStep | null {
+  return model.inputCount > 0 ? pixelStep(model, model.input(0)) : null;
 }
 
 /** The size of the picture that an input takes, or null if it takes none. */
 export function pixelLayout(model: Model, port: Port): TensorLayout | null {
+  const step = pixelStep(model, port);
+  return step ? step.outputLayout : null;
+}
+
+function pixelStep(model: Model, port: Port): InputStep | null {
   const end = model.header.steps.bytes;
   for (let offset: u32 = 0; offset < end; offset += stepAt(model, offset).bytes) {
     const step = changetype<InputStep>(stepAt(model, offset));
     if (step.kind != STEP_INPUT || step.pixelTables.bytes == 0) continue;
-    if (step.input.offset == port.data.offset) return step.outputLayout;
+    if (step.input.offset == port.data.offset) return step;
   }
   return null;
 }

@@ -1,10 +1,11 @@
 /** The values of a model's inputs and outputs. Only this file knows how a port's record gives their type and scale. */
-import { Port } from '../generated/package';
+import { Port, TYPE_FLOAT32, TYPE_INT16 } from '../generated/package';
 import { Model } from '../storage/model';
 import { ValueType } from './value-type';
 
 export function typeOf(port: Port): ValueType {
-  return port.isFloat != 0 ? ValueType.Float32 : ValueType.Int8;
+  if (port.type == TYPE_INT16) return ValueType.Int16;
+  return port.type == TYPE_FLOAT32 ? ValueType.Float32 : ValueType.Int8;
 }
 
 function valueBytes(type: ValueType): u32 {

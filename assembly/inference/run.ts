@@ -3,8 +3,9 @@ import { counts } from '../counts';
 import { isAcceleratorDue } from '../interrupts';
 import { fail, Status } from '../status';
 import { Model, ModelState } from '../storage/model';
-import { carriesState, resumeSteps, startSteps, takesPixels } from './executor';
+import { carriesState, firstPixelStep, resumeSteps, startSteps, takesPixels } from './executor';
 import { fabricTotals, hasStepInFlight } from './fabric';
+import { countSaturatedInputs } from './saturation';
 import { startTimingSteps } from './step-times';
 
 /** The model whose run has been started and has not ended. */
@@ -42,6 +43,7 @@ export function startRun(model: Model, inputIsPixels: bool, isPiece: bool): Stat
   running = model;
   isRunningPiece = isPiece;
   startTimingSteps(model.layerCount);
+  countSaturatedInputs(model, inputIsPixels ? firstPixelStep(model) : null);
   return settle(model, startSteps(model, inputIsPixels));
 }
 

@@ -3,9 +3,10 @@
  * sum = bias + weights . input - weightZeroPoint * (sum of input), all modulo 2^32.
  */
 import { alignUp } from '../bits';
-import { FcChannel, FcStep, VECTOR_BYTES } from '../generated/package';
+import { FcChannel, FcStep, STEP_WIDE_FC, TYPE_INT8, VECTOR_BYTES, WideFcStep } from '../generated/package';
 import { drainSerial } from '../serial';
 import { Model } from '../storage/model';
+import { integerCount, storeInteger } from './integers';
 import { clamp, isValidClamp, isValidRescale, rescaleTiesUp } from './rescale';
 
 /** Rows that share each load of the input. */
@@ -17,15 +18,32 @@ const STRIDE_BYTES: u32 = 8 * VECTOR_BYTES;
 /** A vector of partial sums for each row. */
 export const groupSums: usize = memory.data(GROUP_ROWS * VECTOR_BYTES, VECTOR_BYTES);
 
+/** Every FC step opens as an `FcStep`, and only a `WideFcStep` has other types than int8. */
+export function inputTypeOf(step: FcStep): u32 {
+  return step.kind == STEP_WIDE_FC ? changetype<WideFcStep>(step).inputType : TYPE_INT8;
+}
+
+function outputTypeOf(step: FcStep): u32 {
+  return step.kind == STEP_WIDE_FC ? changetype<WideFcStep>(step).outputType : TYPE_INT8;
+}
+
+export function inputsOf(step: FcStep): u32 {
+  return integerCount(step.input, inputTypeOf(step));
+}
+
+export function outputsOf(step: FcStep): u32 {
+  return integerCount(step.output, outputTypeOf(step));
+}
+
 export function isValidFc(model: Model, step: FcStep): bool {
-  return isValidFcWith(model, step, alignUp(step.input.bytes, VECTOR_BYTES) * step.output.bytes);
+  return isValidFcWith(model, step, alignUp(inputsOf(step), VECTOR_BYTES) * outputsOf(step));
 }
 
 /** The checks that every form of the weights needs. */
 export function isValidFcWith(model: Model, step: FcStep, weightBytes: u64): bool {
-  const outputs = step.output.bytes;
+  const outputs = outputsOf(step);
   const hasOperands =
-    step.input.bytes > 0 &&
+    inputsOf(step) > 0 &&
     model.holdsTensor(step.input) &&
     model.holdsConstant(step.weights, weightBytes) &&
     model.holdsConstant(step.channels, u64(outputs) * offsetof<FcChannel>());
@@ -33,12 +51,12 @@ export function isValidFcWith(model: Model, step: FcStep, weightBytes: u64): boo
   for (let output: u32 = 0; output < outputs; output++) {
     if (!isValidRescale(channelAt(model, step, output).rescale)) return false;
   }
-  return isValidClamp(step.clampMin, step.clampMax);
+  return isValidClamp(step.clampMin, step.clampMax, outputTypeOf(step));
 }
 
 export function runFc(model: Model, step: FcStep): void {
   const input = model.tensor(step.input);
-  const outputs = step.output.bytes;
+  const outputs = outputsOf(step);
   const rowBytes = u32(alignUp(step.input.bytes, VECTOR_BYTES));
   const inputSum = sumOfBytes(input, step.input.bytes);
 
@@ -54,7 +72,8 @@ export function storeOutput(model: Model, step: FcStep, output: u32, products: i
   const channel = channelAt(model, step, output);
   const sum = channel.bias + products - channel.weightZeroPoint * inputSum;
   const rescaled = rescaleTiesUp(sum, channel.rescale) + step.outputZeroPoint;
-  store<i8>(model.tensor(step.output) + output, clamp(rescaled, step.clampMin, step.clampMax));
+  const stored = clamp(rescaled, step.clampMin, step.clampMax);
+  storeInteger(model.tensor(step.output), output, outputTypeOf(step), stored);
 }
 
 /**

@@ -1,13 +1,16 @@
 import { Span, TensorLayout } from '../generated/package';
 
-/** Whether every value of a layout lies inside a span, each at an address of its own. */
-export function layoutFits(layout: TensorLayout, span: Span): bool {
+/**
+ * Whether every value of a layout lies inside a span, each at an address of its own. The fabric's int16 tensors
+ * have two `bytePlanes` for each plane.
+ */
+export function layoutFits(layout: TensorLayout, span: Span, bytePlanes: u32 = 1): bool {
   if (layout.height == 0 || layout.width == 0 || layout.channels == 0 || layout.planeChannels == 0)
     return false;
   if (u64(layout.width) * layout.planeChannels > layout.rowBytes) return false;
   const planeBytes = u64(layout.height) * layout.rowBytes;
   const planes = (layout.channels - 1) / layout.planeChannels + 1;
-  return planeBytes <= span.bytes && planeBytes * planes <= span.bytes;
+  return planeBytes <= span.bytes && planeBytes * planes <= span.bytes / bytePlanes;
 }
 
 /** Where a channel of the first pixel lies. */

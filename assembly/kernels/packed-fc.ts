@@ -3,7 +3,7 @@ import { alignUp } from '../bits';
 import { FcStep, PackedFcStep, VECTOR_BYTES } from '../generated/package';
 import { drainSerial } from '../serial';
 import { Model } from '../storage/model';
-import { GROUP_ROWS, groupSum, groupSums, isValidFcWith, storeOutput, sumOfBytes } from './fc';
+import { GROUP_ROWS, groupSum, groupSums, isValidFcWith, outputsOf, storeOutput, sumOfBytes } from './fc';
 
 export function isValidCodebook(model: Model, step: PackedFcStep): bool {
   const bits = step.weightBits;
@@ -11,8 +11,8 @@ export function isValidCodebook(model: Model, step: PackedFcStep): bool {
 }
 
 export function isValidPackedFc(model: Model, step: PackedFcStep): bool {
-  const weightBytes =
-    packedRowBytes(step.input.bytes, step.weightBits) * alignUp(step.output.bytes, GROUP_ROWS);
+  const rows = alignUp(outputsOf(changetype<FcStep>(step)), GROUP_ROWS);
+  const weightBytes = packedRowBytes(step.input.bytes, step.weightBits) * rows;
   return isValidCodebook(model, step) && isValidFcWith(model, changetype<FcStep>(step), weightBytes);
 }
 
@@ -23,7 +23,7 @@ export function packedRowBytes(weights: u32, bits: u32): u64 {
 export function runPackedFc(model: Model, step: PackedFcStep): void {
   const input = model.tensor(step.input);
   const inputBytes = step.input.bytes;
-  const outputs = step.output.bytes;
+  const outputs = outputsOf(changetype<FcStep>(step));
   const rowBytes = u32(packedRowBytes(inputBytes, step.weightBits));
   const codebook = model.constant(step.codebook);
   // The input is read to the end of its last vector. The indices there are 0, which need not stand for zero.

@@ -1,5 +1,6 @@
 /** TFLite's fixed-point roundings. Results are wide, because a factor may be above 1. */
-import { Rescale } from '../generated/package';
+import { Rescale, TYPE_INT8 } from '../generated/package';
+import { highestOf, lowestOf } from './integers';
 
 const MIN_SHIFT: i32 = -30;
 const MAX_SHIFT: i32 = 31;
@@ -8,8 +9,8 @@ export function isValidRescale(rescale: Rescale): bool {
   return rescale.multiplier >= 0 && rescale.shift >= MIN_SHIFT && rescale.shift <= MAX_SHIFT;
 }
 
-export function isValidClamp(low: i32, high: i32): bool {
-  return i32(i8.MIN_VALUE) <= low && low <= high && high <= i32(i8.MAX_VALUE);
+export function isValidClamp(low: i32, high: i32, type: u32 = TYPE_INT8): bool {
+  return lowestOf(type) <= low && low <= high && high <= highestOf(type);
 }
 
 /** value / 2^bits, ties upward, for at least one bit. */

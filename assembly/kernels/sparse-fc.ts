@@ -7,7 +7,8 @@ import { FcStep, PackedFcStep, SPARSE_TILE_OUTPUTS, SparseFcStep, VECTOR_BYTES }
 import { countWork } from '../long-work';
 import { drainSerial } from '../serial';
 import { Model } from '../storage/model';
-import { isValidFcWith, storeOutput } from './fc';
+import { inputsOf, inputTypeOf, isValidFcWith, outputsOf, storeOutput } from './fc';
+import { integerBytes, loadInteger } from './integers';
 import { isValidCodebook, packedRowBytes } from './packed-fc';
 
 /** The outputs whose sums are kept at once. A multiple of those in a tile. */
@@ -27,21 +28,24 @@ const bandSums: usize = memory.data(BAND_OUTPUTS * sizeof<i32>(), VECTOR_BYTES);
 const list: usize = memory.data(MOST_LISTED * offsetof<ListedInput>(), 8);
 
 export function isValidSparseFc(model: Model, step: SparseFcStep): bool {
+  const fc = changetype<FcStep>(step);
   const hasWidth = step.weightBits == 8 || isValidCodebook(model, changetype<PackedFcStep>(step));
   return (
     hasWidth &&
     step.inputZeroPoint == i32(i8(step.inputZeroPoint)) &&
-    isValidFcWith(model, changetype<FcStep>(step), u64(rowBytesOf(step)) * step.input.bytes)
+    isValidFcWith(model, fc, u64(rowBytesOf(step)) * inputsOf(fc))
   );
 }
 
 function rowBytesOf(step: SparseFcStep): u32 {
-  return u32(packedRowBytes(u32(alignUp(step.output.bytes, SPARSE_TILE_OUTPUTS)), step.weightBits));
+  const outputs = outputsOf(changetype<FcStep>(step));
+  return u32(packedRowBytes(u32(alignUp(outputs, SPARSE_TILE_OUTPUTS)), step.weightBits));
 }
 
 export function runSparseFc(model: Model, step: SparseFcStep): void {
-  for (let first: u32 = 0; first < step.output.bytes; first += BAND_OUTPUTS) {
-    const outputs = min(BAND_OUTPUTS, step.output.bytes - first);
+  const allOutputs = outputsOf(changetype<FcStep>(step));
+  for (let first: u32 = 0; first < allOutputs; first += BAND_OUTPUTS) {
+    const outputs = min(BAND_OUTPUTS, allOutputs - first);
     const inputSum = sumBand(model, step, first, outputs);
     for (let output: u32 = 0; output < outputs; output++) {
       const sum = load<i32>(bandSums + output * sizeof<i32>());
@@ -55,6 +59,7 @@ export function runSparseFc(model: Model, step: SparseFcStep): void {
 function sumBand(model: Model, step: SparseFcStep, first: u32, outputs: u32): i32 {
   const rowBytes = rowBytesOf(step);
   const zeroPoint = step.inputZeroPoint;
+  const inputType = inputTypeOf(changetype<FcStep>(step));
   const inputEnd = model.tensor(step.input) + step.input.bytes;
   const listLimit = list + MOST_LISTED * offsetof<ListedInput>();
   let input = model.tensor(step.input);
@@ -63,9 +68,9 @@ function sumBand(model: Model, step: SparseFcStep, first: u32, outputs: u32): i3
   memory.fill(bandSums, 0, BAND_OUTPUTS * sizeof<i32>());
   while (input < inputEnd) {
     let listEnd = list;
-    for (; input < inputEnd && listEnd < listLimit; input++, row += rowBytes) {
+    for (; input < inputEnd && listEnd < listLimit; input += integerBytes(inputType), row += rowBytes) {
       countWork(1);
-      const value = i32(load<i8>(input)) - zeroPoint;
+      const value = loadInteger(input, 0, inputType) - zeroPoint;
       if (value == 0) continue;
       changetype<ListedInput>(listEnd).row = row;
       changetype<ListedInput>(listEnd).value = value;

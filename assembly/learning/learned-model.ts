@@ -13,6 +13,7 @@ import {
   sectionAt,
   Span,
   STEP_FABRIC,
+  TYPE_INT8,
 } from '../generated/package';
 import { stagedHeader } from '../inference/loader';
 import { fillWithZeros, nextSlice } from '../long-work';
@@ -116,7 +117,7 @@ export function completeLearnedModel(model: Model, base: Model): void {
   copySpan(port.data, appendLayer(model, last, tensor));
   port.scale = head.last.resultScale;
   port.zeroPoint = head.last.resultZeroPoint;
-  port.isFloat = 0;
+  port.type = TYPE_INT8;
   model.layer(head.last.layer).macs = f32(last.rows) * f32(last.columns);
 
   if (head.learnedDepth == 0) head.baseChecksum = base.headerChecksum;

@@ -43,6 +43,8 @@ export class Model {
   headerChecksum!: u32;
   /** Runs whose state the next piece of a stream goes on from. */
   streamedPieces!: u32;
+  /** The input values of the latest run that were clipped, or are at an end of their range. */
+  saturatedInputs!: u32;
   /** Whether the first input of the current run holds pixels. */
   inputIsPixels!: bool;
   /** Whether the outputs are those of a run that has ended well. */

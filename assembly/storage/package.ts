@@ -4,13 +4,17 @@ import {
   FORMAT_VERSION,
   Header,
   HEADER_BYTES,
+  OLDEST_PROGRAM_VERSION,
   PACKAGE_ALIGNMENT,
   PACKAGE_MAGIC,
   Port,
   PROGRAM_VERSION,
   SECTION_COUNT,
   sectionAt,
+  TYPE_FLOAT32,
 } from '../generated/package';
+import { FLOAT_BYTES } from '../kernels/float/values';
+import { holdsIntegers } from '../kernels/integers';
 import { fail, Failure, Status } from '../status';
 import { crc32 } from './crc32';
 import { Model, spanFits } from './model';
@@ -59,7 +63,7 @@ export function checkHeader(header: Header, fileBytes: u32): Status {
       .number(fileBytes)
       .text('. Copy it again.').status;
   }
-  if (header.programVersion != PROGRAM_VERSION) {
+  if (header.programVersion < OLDEST_PROGRAM_VERSION || header.programVersion > PROGRAM_VERSION) {
     return wrongVersion('program', header.programVersion, PROGRAM_VERSION);
   }
   if (header.descriptorVersion < OLDEST_DESCRIPTOR_VERSION || header.descriptorVersion > DESCRIPTOR_VERSION) {
@@ -108,9 +112,11 @@ export function checkTables(model: Model): Status {
   }
   for (let index: u32 = 0; index < model.inputCount; index++) {
     if (!isValidPort(model, model.input(index))) return misplaced('input', index);
+    if (!holdsItsType(model.input(index))) return mistyped('input', index);
   }
   for (let index: u32 = 0; index < model.outputCount; index++) {
     if (!isValidPort(model, model.output(index))) return misplaced('output', index);
+    if (!holdsItsType(model.output(index))) return mistyped('output', index);
   }
   for (let index: u32 = 0; index < model.layerCount; index++) {
     if (!model.holdsText(model.layer(index).name)) return misplaced('layer', index);
@@ -123,6 +129,15 @@ export function checkTables(model: Model): Status {
 
 function isValidPort(model: Model, port: Port): bool {
   return model.holdsText(port.name) && model.holdsTensor(port.data);
+}
+
+function holdsItsType(port: Port): bool {
+  return port.type == TYPE_FLOAT32 ? port.data.bytes % FLOAT_BYTES == 0 : holdsIntegers(port.data, port.type);
+}
+
+function mistyped(what: string, index: u32): Status {
+  return malformed().text(what).text(' ').number(index).text(' does not hold whole values of a known type')
+    .status;
 }
 
 function misplaced(what: string, index: u32): Status {

@@ -12,7 +12,7 @@ import { inferAll } from '../tools/inference.js';
 import { findStreamSets } from '../tools/stream.js';
 import { loadModel } from '../tools/subject.js';
 
-export type OutputValues = Float32Array | Int8Array | Uint8Array;
+export type OutputValues = Float32Array | Int8Array | Uint8Array | Int16Array;
 
 export interface RunOptions extends ExecutionOptions {
   /** Runs only the first samples. */

@@ -10,7 +10,7 @@ import type { StoredSample } from '../frontend/compress/run-samples.js';
 import type { Graph } from '../graph/graph.js';
 import { pixelsToInput } from '../graph/ports.js';
 import { clampTo } from '../graph/quantisation.js';
-import { elementCount, macCount } from '../graph/shape.js';
+import { elementBytes, elementCount, macCount } from '../graph/shape.js';
 import { classesFromFolders } from '../io/class-folders.js';
 import { subfolderNames } from '../io/folders.js';
 import { findSampleSets, readInput, type SampleSet } from '../io/sample-sets.js';
@@ -35,7 +35,10 @@ function shuffledPositions(count: number): number[] {
 
 function affordable(graph: Graph): { fitted: number; labelled: number } {
   const macs = graph.nodes.reduce((sum, node) => sum + macCount(graph, node), 1);
-  const bytes = graph.tensors.reduce((sum, { shape }) => sum + elementCount(shape), 0);
+  const bytes = graph.tensors.reduce(
+    (sum, tensor) => sum + elementCount(tensor.shape) * elementBytes(tensor),
+    0,
+  );
   return {
     fitted: clampTo(Math.floor(Math.min(FITTED.macs / macs, FITTED.activationBytes / bytes)), FITTED),
     labelled: clampTo(Math.floor(LABELLED.macs / macs), LABELLED),

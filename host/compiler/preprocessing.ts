@@ -1,7 +1,9 @@
 import { UsageError } from '../base/errors.js';
-import type { Graph } from '../graph/graph.js';
+import type { Graph, Preprocessing } from '../graph/graph.js';
 import { fullRangePreprocessing, imageShape } from '../graph/ports.js';
 import type { ModelOptions } from './options.js';
+
+const PLAIN_PIXELS: Preprocessing = { mean: [0], std: [1], bgr: false };
 
 /** Replaces the parts of a compiled model's preprocessing that the options give. */
 export function withPreprocessing(graph: Graph, { mean, std, bgr }: ModelOptions): Graph {
@@ -15,7 +17,9 @@ export function withPreprocessing(graph: Graph, { mean, std, bgr }: ModelOptions
       );
     }
   }
-  const stored = graph.preprocessing ?? fullRangePreprocessing(graph.tensors[graph.inputs[0].tensor]);
+  const input = graph.tensors[graph.inputs[0].tensor];
+  const stored =
+    graph.preprocessing ?? (input.type === undefined ? fullRangePreprocessing(input) : PLAIN_PIXELS);
   return {
     ...graph,
     preprocessing: { mean: mean ?? stored.mean, std: std ?? stored.std, bgr: bgr ?? stored.bgr },

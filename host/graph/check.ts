@@ -3,7 +3,7 @@ import { checkNode } from './check-node.js';
 import { isWithin } from './demands.js';
 import type { Graph, Port, Tensor, TensorId } from './graph.js';
 import { ARRAY_OF_TYPE, FULL_RANGE, typeOf } from './quantisation.js';
-import { elementCount, isFloat, mapShape } from './shape.js';
+import { elementCount, mapShape } from './shape.js';
 
 /** Throws unless the graph keeps every promise of graph.ts, so that later stages need not look. */
 export function checkGraph(graph: Graph): void {
@@ -35,7 +35,6 @@ export function checkGraph(graph: Graph): void {
   for (const port of graph.inputs) {
     check(`input "${port.name}"`, () => {
       define(port.tensor);
-      if (isFloat(graph.tensors[port.tensor])) throw new ZynapseError('its tensor should be int8');
       checkPort(graph, port);
     });
   }
@@ -71,7 +70,11 @@ function checkTensor(tensor: Tensor | undefined, id: TensorId): void {
 }
 
 function checkPort(graph: Graph, port: Port): void {
-  const { shape } = graph.tensors[port.tensor];
+  const tensor = graph.tensors[port.tensor];
+  const { shape } = tensor;
+  const declared = port.elementType === 'uint8' ? 'int8' : port.elementType;
+  if (declared !== 'float32' && declared !== typeOf(tensor))
+    throw new ZynapseError(`it is ${port.elementType}, but its tensor is ${typeOf(tensor)}`);
   if (elementCount(port.shape) !== elementCount(shape)) {
     throw new ZynapseError(`it is [${port.shape.join(', ')}], but its tensor is [${shape.join(', ')}]`);
   }

@@ -85,7 +85,7 @@ export interface Port {
   name: string;
   tensor: TensorId;
   /** A uint8 port holds the tensor's stored value plus 128; a float32 port holds the real value. */
-  elementType: 'int8' | 'uint8' | 'float32';
+  elementType: 'int8' | 'uint8' | 'int16' | 'float32';
   /** In the model's own layout, with a batch of 1. */
   shape: number[];
   /** The model has this port as NCHW, while its tensor is NHWC. */

@@ -1,10 +1,12 @@
 /** Conversions between what a model file declares at its ends and the stored values of the graph. */
+import { BYTE_VALUES } from '../../hw-design/interface/package.js';
 import { ZynapseError } from '../base/errors.js';
-import { floatsOf } from './float-bytes.js';
-import type { Graph, Port, Preprocessing, Quantisation } from './graph.js';
-import { dequantise, quantise } from './quantisation.js';
+import type { Graph, Port, Preprocessing, Quantisation, Tensor } from './graph.js';
+import type { Values } from './operators/operator.js';
+import { ARRAY_OF_TYPE, quantise, storedRange, typeOf } from './quantisation.js';
 import { elementCount, isFloat, mapShape, type MapShape } from './shape.js';
 import { transposed } from './transpose.js';
+import { bytesOfValues, newValues, realValues, valuesOf } from './values.js';
 
 const UINT8_OFFSET = 128;
 
@@ -34,15 +36,26 @@ export function sourceChannel(channel: number, channels: number, bgr: boolean): 
 }
 
 /** For each of the model's input channels, in the model's order: table[pixel] is the stored value. */
-export function pixelTables(graph: Graph): Int8Array[] {
-  const [{ tensor: id, offset = 0 }] = graph.inputs;
+export function pixelTables(graph: Graph): Values[] {
+  const [{ name, tensor: id, offset = 0 }] = graph.inputs;
   const tensor = graph.tensors[id];
+  if (!graph.preprocessing && tensor.type !== undefined) {
+    throw new ZynapseError(
+      `${graph.name}: input "${name}" is ${tensor.type}, which does not say what a pixel stands for. ` +
+        'Give --mean and --std, or a float array.',
+    );
+  }
   const preprocessing = graph.preprocessing ?? fullRangePreprocessing(tensor);
   return Array.from({ length: mapShape(tensor.shape).channels }, (_, channel) =>
-    Int8Array.from({ length: 256 }, (_, pixel) =>
-      quantise(normalisePixel(pixel, channel, preprocessing) + offset, tensor),
+    new ARRAY_OF_TYPE[typeOf(tensor)](BYTE_VALUES).map((_, pixel) =>
+      storedValue(normalisePixel(pixel, channel, preprocessing) + offset, tensor),
     ),
   );
+}
+
+/** The firmware's tables give int8 values, so the host converts pixels for any other input. */
+export function firmwareTakesPixels({ tensors, inputs }: Graph): boolean {
+  return tensors[inputs[0].tensor].type === undefined;
 }
 
 /** `pixels` is [row][column][RGB or grey] at the model's size. */
@@ -51,19 +64,19 @@ export function pixelsToInput(graph: Graph, pixels: Uint8Array): Int8Array {
   checkLength(graph, port, pixels.length);
   const tables = pixelTables(graph);
   const channels = tables.length;
-  const stored = new Int8Array(pixels.length);
+  const stored = newValues(graph.tensors[port.tensor]);
   tables.forEach((table, channel) => {
     const source = sourceChannel(channel, channels, graph.preprocessing?.bgr ?? false);
     for (let start = 0; start < pixels.length; start += channels) {
       stored[start + channel] = table[pixels[start + source]];
     }
   });
-  return stored;
+  return bytesOfValues(stored);
 }
 
 /**
- * One sample in the model's own layout. Floats are real values, and so is anything given to a float port;
- * integers given to a quantised port are its own elements.
+ * One sample in the model's own layout, as its tensor's bytes. Floats are real values, and so is anything given
+ * to a float port; integers given to a quantised port are its own elements.
  */
 export function tensorToInput(
   graph: Graph,
@@ -75,10 +88,11 @@ export function tensorToInput(
   const tensor = graph.tensors[port.tensor];
   const areReal = sourceIsFloat || port.elementType === 'float32';
   const offset = port.elementType === 'uint8' ? UINT8_OFFSET : 0;
-  const stored = new Int8Array(values.length);
+  const { min, max } = isFloat(tensor) ? { min: -Infinity, max: Infinity } : storedRange(tensor);
+  const stored = newValues(tensor);
   for (let index = 0; index < values.length; index++) {
-    const value = areReal ? quantise(values[index] + (port.offset ?? 0), tensor) : values[index] - offset;
-    if (!(value >= -128 && value <= 127)) {
+    const value = areReal ? storedValue(values[index] + (port.offset ?? 0), tensor) : values[index] - offset;
+    if (!(value >= min && value <= max)) {
       throw new ZynapseError(
         `${graph.name}: input "${port.name}" is ${port.elementType} and cannot hold ${values[index]} ` +
           `(element ${index}). Give values of that type, or finite floats to be quantised.`,
@@ -86,28 +100,26 @@ export function tensorToInput(
     }
     stored[index] = value;
   }
-  return port.channelsFirst ? transposed(stored, mapShape(tensor.shape).channels) : stored;
+  return bytesOfValues(port.channelsFirst ? transposed(stored, mapShape(tensor.shape).channels) : stored);
+}
+
+function storedValue(real: number, tensor: Tensor): number {
+  return isFloat(tensor) ? real : quantise(real, tensor);
 }
 
 /** An output in the model's own layout and element type. */
-export function outputToRaw(
-  graph: Graph,
-  port: Port,
-  stored: Int8Array,
-): Int8Array | Uint8Array | Float32Array {
+export function outputToRaw(graph: Graph, port: Port, stored: Int8Array): Values | Uint8Array {
   if (port.elementType === 'float32') return outputToFloat(graph, port, stored);
-  const ordered = inModelLayout(graph, port, stored);
-  return port.elementType === 'int8' ? ordered : Uint8Array.from(ordered, (value) => value + UINT8_OFFSET);
+  const ordered = inModelLayout(graph, port, valuesOf(stored, graph.tensors[port.tensor]));
+  return port.elementType === 'uint8' ? Uint8Array.from(ordered, (value) => value + UINT8_OFFSET) : ordered;
 }
 
 /** An output's real values in the model's own layout. */
 export function outputToFloat(graph: Graph, port: Port, stored: Int8Array): Float32Array {
-  const tensor = graph.tensors[port.tensor];
-  if (isFloat(tensor)) return inModelLayout(graph, port, floatsOf(stored));
-  return Float32Array.from(inModelLayout(graph, port, stored), (value) => dequantise(value, tensor));
+  return inModelLayout(graph, port, realValues(stored, graph.tensors[port.tensor]));
 }
 
-function inModelLayout<T extends Int8Array | Float32Array>(graph: Graph, port: Port, stored: T): T {
+function inModelLayout<T extends Values>(graph: Graph, port: Port, stored: T): T {
   if (!port.channelsFirst) return stored.slice() as T;
   const { height, width } = mapShape(graph.tensors[port.tensor].shape);
   return transposed(stored, height * width);

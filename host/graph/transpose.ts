@@ -1,4 +1,4 @@
-type NumberArray = Int8Array | Uint8Array | Float32Array;
+type NumberArray = Int8Array | Uint8Array | Int16Array | Float32Array;
 
 /** A row-major matrix with rows and columns swapped: NCHW to NHWC when the rows are the channels. */
 export function transposed<T extends NumberArray>(values: T, rows: number): T {

@@ -33,6 +33,7 @@ export type FirmwareExports = {
   rewind(slot: number): void;
   cycles(): bigint;
   ddrBytes(): bigint;
+  saturatedInputs(slot: number): number;
   profileCounter(layer: number, counter: number): number;
   clearProfile(): Status;
 };
@@ -88,6 +89,7 @@ export class Firmware {
       ),
       cycles: Number(exports.cycles()),
       ddrBytes: Number(exports.ddrBytes()),
+      saturatedInputs: exports.saturatedInputs(slot),
     };
   }
 

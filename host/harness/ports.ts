@@ -26,8 +26,8 @@ export function checkInputs(wantedBytes: number[], inputs: TargetInput[]): void 
   const given = inputs.map((input) => input.byteLength).join(', ');
   if (given !== wanted) {
     throw new ZynapseError(
-      `the model takes inputs of [${wanted}] values, but was given [${given}]. ` +
-        `Give one array of the right size for each input.`,
+      `the model takes inputs of [${wanted}] bytes, but was given [${given}]. Give one array of the right ` +
+        'size for each input: a byte for each pixel or int8 value, 2 for an int16 and 4 for a float, little-endian.',
     );
   }
   if (inputs.slice(1).some((input) => input instanceof Uint8Array)) {

@@ -13,7 +13,10 @@ import { createRtlFabric } from './fabric/rtl/index.js';
 import { SimulatedTarget } from './simulated-target.js';
 import { createFabric } from './target-parts.js';
 
-/** A tensor's stored values in NHWC order, or an image's pixels in HWC order, RGB or grey. */
+/**
+ * A tensor's stored values in NHWC order, or an image's pixels in HWC order, RGB or grey. The values of an int16
+ * or float32 tensor are little-endian bytes.
+ */
 export type TargetInput = Int8Array | Uint8Array;
 
 /** One inference, CPU and fabric together, as the firmware timed it. */
@@ -26,13 +29,18 @@ export interface FirmwareTime {
 }
 
 export interface RunResult {
-  /** Stored values in NHWC order, one array for each of the model's outputs. */
+  /** Stored values in NHWC order, one array for each of the model's outputs: int16 and float32 as their bytes. */
   outputs: Int8Array[];
   /** From doorbell to interrupt, summed over the inference. */
   cycles: number;
   cycleSource: 'counted' | 'predicted' | 'modelled';
   /** Read and written by the fabric, descriptors included. */
   ddrBytes: number;
+  /**
+   * The input values, of the whole batch, that are at an end of their range or that were clipped on their way in.
+   * The firmware of release 0.1.0 does not count them.
+   */
+  saturatedInputs?: number;
   /** On `qemu` and `serial:`. */
   firmwareTime?: FirmwareTime;
 }

@@ -78,11 +78,15 @@ export function readNpy(path: string): NpyArray {
   return { dtype: type.dtype, shape, values: fortranOrder ? toCOrder(values, shape) : values };
 }
 
-export function encodeNpy(
-  shape: readonly number[],
-  values: Int8Array | Uint8Array | Float32Array,
-): Uint8Array {
-  const integerDescr = values instanceof Int8Array ? '|i1' : '|u1';
-  const header = encodeNpyHeader(values instanceof Float32Array ? '<f4' : integerDescr, shape);
+type WrittenArray = Int8Array | Uint8Array | Int16Array | Float32Array;
+
+function descrOf(values: WrittenArray): string {
+  if (values instanceof Float32Array) return '<f4';
+  if (values instanceof Int16Array) return '<i2';
+  return values instanceof Int8Array ? '|i1' : '|u1';
+}
+
+export function encodeNpy(shape: readonly number[], values: WrittenArray): Uint8Array {
+  const header = encodeNpyHeader(descrOf(values), shape);
   return Buffer.concat([header, new Uint8Array(values.buffer, values.byteOffset, values.byteLength)]);
 }

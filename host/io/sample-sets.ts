@@ -1,7 +1,7 @@
 /** The samples of a model's inputs, side by side. */
 import { UsageError, ZynapseError } from '../base/errors.js';
 import type { Graph, GraphOutline, Port } from '../graph/graph.js';
-import { imageShape, tensorToInput } from '../graph/ports.js';
+import { firmwareTakesPixels, imageShape, pixelsToInput, tensorToInput } from '../graph/ports.js';
 import type { Sample, SampleOptions } from './sample.js';
 import { findSamples } from './samples.js';
 
@@ -38,11 +38,12 @@ export function findSampleSets(model: GraphOutline, paths: string[], options: Sa
   return columns[0].map((_, row) => columns.map((column) => column[row]));
 }
 
-/** Pixels as they are, and anything else as the stored values of the port. */
+/** Pixels as they are if the firmware can convert them, and anything else as the bytes of the port's tensor. */
 export async function readInput(graph: Graph, port: Port, sample: Sample): Promise<Int8Array | Uint8Array> {
   const data = await sample.read();
-  if (data.kind === 'pixels') return data.pixels;
   try {
+    if (data.kind === 'pixels')
+      return firmwareTakesPixels(graph) ? data.pixels : pixelsToInput(graph, data.pixels);
     return tensorToInput(graph, port, data.values, data.isFloat);
   } catch (error) {
     throw error instanceof ZynapseError ? new ZynapseError(`${sample.name}: ${error.message}`) : error;

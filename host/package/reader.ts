@@ -2,6 +2,7 @@ import { DESCRIPTOR_VERSION, OLDEST_DESCRIPTOR_VERSION } from '../../hw-design/i
 import {
   FORMAT_VERSION,
   HEADER_BYTES,
+  OLDEST_PROGRAM_VERSION,
   PACKAGE_ALIGNMENT,
   PACKAGE_MAGIC,
   PROGRAM_VERSION,
@@ -48,7 +49,8 @@ export function readPackage(bytes: Uint8Array, fileName: string): Package {
       descriptorVersion,
       current:
         formatVersion === FORMAT_VERSION &&
-        programVersion === PROGRAM_VERSION &&
+        programVersion >= OLDEST_PROGRAM_VERSION &&
+        programVersion <= PROGRAM_VERSION &&
         descriptorVersion >= OLDEST_DESCRIPTOR_VERSION &&
         descriptorVersion <= DESCRIPTOR_VERSION,
       platform,

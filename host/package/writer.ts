@@ -3,10 +3,12 @@ import { WEIGHT_ROW_BYTES } from '../../hw-design/interface/engines.js';
 import {
   FORMAT_VERSION,
   HEADER_BYTES,
+  OLDEST_PROGRAM_VERSION,
   PACKAGE_ALIGNMENT,
   PACKAGE_MAGIC,
   PROGRAM_VERSION,
   SECTIONS,
+  VALUE_TYPES,
   type SectionName,
 } from '../../hw-design/interface/package.js';
 import type { Platform } from '../../hw-design/interface/platform.js';
@@ -75,7 +77,7 @@ export function writePackage(contents: PackageContents): Uint8Array {
       headerChecksum: 0,
       bodyChecksum: 0,
       packageBytes,
-      programVersion: PROGRAM_VERSION,
+      programVersion: programVersionFor(graph),
       descriptorVersion: DESCRIPTOR_VERSION,
       arenaBytes: report.arenaBytes,
       clockKHz: Math.ceil(platform.clockMHz * 1000),
@@ -89,6 +91,14 @@ export function writePackage(contents: PackageContents): Uint8Array {
   );
   seal(file);
   return file;
+}
+
+/** A firmware of the oldest version would read an int16 port as float, and a float input as int8. */
+function programVersionFor({ tensors, inputs, outputs }: Graph): number {
+  const isInt8 = ({ tensor }: Port): boolean => tensors[tensor].type === undefined;
+  const suitsOldest =
+    inputs.every(isInt8) && outputs.every((port) => isInt8(port) || isFloat(tensors[port.tensor]));
+  return suitsOldest ? OLDEST_PROGRAM_VERSION : PROGRAM_VERSION;
 }
 
 function utf8(text: string): Uint8Array {
@@ -114,7 +124,7 @@ function buildSections(
         data: span,
         scale,
         zeroPoint,
-        isFloat: Number(isFloat(tensor)),
+        type: VALUE_TYPES[tensor.type ?? 'int8'].value,
       };
     });
     return encodeRecords('port', records);

@@ -4,6 +4,7 @@ import type { LoadedModel } from '../compiler/compile-file.js';
 import { runSamples, type StoredSample } from '../frontend/compress/run-samples.js';
 import type { Graph } from '../graph/graph.js';
 import type { Node } from '../graph/operators/index.js';
+import { valuesOf } from '../graph/values.js';
 import { batchInputs } from '../harness/batches.js';
 import { openTarget, type RunResult } from '../harness/target.js';
 import type { CompressionReport } from '../package/compression-report.js';
@@ -36,11 +37,12 @@ async function measureZeros(
   const samples = calibration.slice(0, SAMPLES);
   const activations = runSamples(graph, samples);
   const shareOf = ({ inputs: [input] }: Node): number => {
-    const { zeroPoint } = graph.tensors[input];
+    const tensor = graph.tensors[input];
     return meanOf(
       activations
         .get(input)!
-        .map((values) => values.filter((value) => value === zeroPoint).length / values.length),
+        .map((bytes) => valuesOf(bytes, tensor))
+        .map((values) => values.filter((value) => value === tensor.zeroPoint).length / values.length),
     );
   };
   const savedMs = model.report.layers.reduce(

@@ -8,8 +8,14 @@ export const PACKAGE_MAGIC = 0x504e595a;
 /** Covers the header, manifest, graph and stored weights. A release reads every version up to its own. */
 export const FORMAT_VERSION = 1;
 
-/** Covers the records that only the firmware reads. A package of another version is compiled again. */
-export const PROGRAM_VERSION = 2;
+/**
+ * Covers the records that only the firmware reads. Version 3 adds int16 ports and float inputs. A package states
+ * the oldest version that has its ports, so that an older firmware refuses only what it would misread.
+ */
+export const PROGRAM_VERSION = 3;
+
+/** A package of an older version is compiled again. */
+export const OLDEST_PROGRAM_VERSION = 2;
 
 /** Sections, and blocks of the arena, start on a cache line of either core. */
 export const PACKAGE_ALIGNMENT = 64;
@@ -102,7 +108,32 @@ export const STEP_KINDS = {
     doc: 'Gives an LSTM its initial state, unless the run goes on with a stream.',
   },
   pipeline: { value: 20, folder: 'inference', doc: 'Runs a dedicated pipeline.' },
+  typedQuantise: {
+    value: 21,
+    doc: 'Turns floats into int8 or int16 values, and can count those that it clips.',
+  },
+  toFloat: { value: 22, folder: 'kernels/wide', doc: 'Turns int16 values into floats.' },
+  wideFc: { value: 23, folder: 'kernels/wide', doc: 'A fully connected layer with int16 at either end.' },
+  requantise: { value: 24, folder: 'kernels/wide', doc: 'Rescales each channel of int8 or int16 values.' },
+  sum: { value: 25, folder: 'kernels/wide', doc: 'The sum of two int16 tensors of one scale.' },
+  bytePlanes: {
+    value: 26,
+    folder: 'kernels/wide',
+    doc: "Splits dense int16 values into the fabric's byte planes, or joins them again.",
+  },
+  curve: {
+    value: 27,
+    folder: 'kernels/wide',
+    doc: 'A function of int16 values, interpolated between knots.',
+  },
 } as const satisfies Record<string, StepDefinition>;
+
+/** The types of stored values. All are little-endian. */
+export const VALUE_TYPES = {
+  int8: { value: 0, doc: 'With any zero point.' },
+  float32: { value: 1, doc: 'Real values.' },
+  int16: { value: 2, doc: 'With a zero point of 0.' },
+} as const satisfies Enumeration;
 
 export const FORMULA_FUNCTIONS = {
   input: { value: 1, doc: 'Reads floats from the arena, round and round.' },
@@ -162,6 +193,21 @@ const CODEBOOK_FIELDS = {
   codebook: { type: 'span', doc: 'In the constants: a vector with the weight of each index.' },
 } as const;
 
+const SPARSE_FIELDS = {
+  ...CODEBOOK_FIELDS,
+  inputZeroPoint: { type: 'i32', doc: 'Subtracted from each input, so it is not folded into the bias.' },
+} as const;
+
+const QUANTISE_FIELDS = {
+  ...STEP_FIELDS,
+  input: { type: 'span', doc: 'In the arena.' },
+  scale: { type: 'f32', doc: 'Divides each value.' },
+  zeroPoint: { type: 'i32', doc: 'Added after rounding.' },
+} as const;
+
+const INPUT_TYPE_FIELD = { type: 'u32', doc: 'The type of its input values: int8 or int16.' } as const;
+const OUTPUT_TYPE_FIELD = { type: 'u32', doc: 'The type of its output values: int8 or int16.' } as const;
+
 const SECTION_FIELDS = Object.fromEntries(
   Object.entries(SECTIONS).map(([name, doc]) => [name, { type: 'span', doc }]),
 ) as Record<SectionName, { type: 'span'; doc: string }>;
@@ -214,7 +260,7 @@ export const RECORDS = {
       data: { type: 'span', doc: 'In the arena. No step overwrites an input.' },
       scale: { type: 'f32', doc: 'real = scale x (stored - zeroPoint)' },
       zeroPoint: { type: 'i32', doc: 'The stored value of zero.' },
-      isFloat: { type: 'u32', doc: '1 if the values are float32, which only an output can be; 0 for int8.' },
+      type: { type: 'u32', doc: 'Of its values. Before program version 3: int8, or float32 for an output.' },
     },
   },
   layer: {
@@ -342,8 +388,7 @@ export const RECORDS = {
     doc: STEP_KINDS.sparseFc.doc,
     fields: {
       ...fcFields('a row for each input, padded to whole tiles and vectors'),
-      ...CODEBOOK_FIELDS,
-      inputZeroPoint: { type: 'i32', doc: 'Subtracted from each input, so it is not folded into the bias.' },
+      ...SPARSE_FIELDS,
     },
   },
   softmaxStep: {
@@ -408,15 +453,7 @@ export const RECORDS = {
       exponentials: { type: 'span', doc: 'In the constants: a float for each distance below the maximum.' },
     },
   },
-  quantiseStep: {
-    doc: STEP_KINDS.quantise.doc,
-    fields: {
-      ...STEP_FIELDS,
-      input: { type: 'span', doc: 'In the arena.' },
-      scale: { type: 'f32', doc: 'Divides each value.' },
-      zeroPoint: { type: 'i32', doc: 'Added after rounding.' },
-    },
-  },
+  quantiseStep: { doc: STEP_KINDS.quantise.doc, fields: QUANTISE_FIELDS },
   formulaStep: {
     doc: STEP_KINDS.formula.doc,
     fields: {
@@ -455,6 +492,78 @@ export const RECORDS = {
       input: { type: 'span', doc: 'In the arena.' },
       classes: { type: 'u32', doc: 'The length of the last axis.' },
       beta: { type: 'f32', doc: 'Multiplies the logits.' },
+    },
+  },
+  typedQuantiseStep: {
+    doc: STEP_KINDS.typedQuantise.doc,
+    fields: {
+      ...QUANTISE_FIELDS,
+      outputType: OUTPUT_TYPE_FIELD,
+      countsClipped: { type: 'u32', doc: "1 if what it clips counts among the run's saturated inputs." },
+    },
+  },
+  toFloatStep: {
+    doc: STEP_KINDS.toFloat.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      scales: {
+        type: 'span',
+        doc: 'In the constants: whole vectors of floats, used round and round.',
+      },
+    },
+  },
+  wideFcStep: {
+    doc: STEP_KINDS.wideFc.doc,
+    fields: {
+      ...fcFields('as the step of the kind `form` has them'),
+      ...SPARSE_FIELDS,
+      form: { type: 'u32', doc: 'The kind `fc` or `sparseFc`, or with an int8 input also `packedFc`.' },
+      inputType: INPUT_TYPE_FIELD,
+      outputType: OUTPUT_TYPE_FIELD,
+    },
+  },
+  requantiseStep: {
+    doc: STEP_KINDS.requantise.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      inputType: INPUT_TYPE_FIELD,
+      outputType: OUTPUT_TYPE_FIELD,
+      inputZeroPoint: { type: 'i32', doc: 'Subtracted first.' },
+      rescales: { type: 'span', doc: 'In the constants: a `rescale` for each channel.' },
+      ...OUTPUT_STAGE_FIELDS,
+    },
+  },
+  sumStep: {
+    doc: STEP_KINDS.sum.doc,
+    fields: {
+      ...STEP_FIELDS,
+      first: { type: 'span', doc: 'In the arena.' },
+      second: { type: 'span', doc: 'In the arena.' },
+      clampMin: OUTPUT_STAGE_FIELDS.clampMin,
+      clampMax: OUTPUT_STAGE_FIELDS.clampMax,
+    },
+  },
+  curveStep: {
+    doc: STEP_KINDS.curve.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      knots: { type: 'span', doc: 'In the constants: 257 int16 values, as the graph has them.' },
+      outputType: OUTPUT_TYPE_FIELD,
+    },
+  },
+  bytePlanesStep: {
+    doc: STEP_KINDS.bytePlanes.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      layout: {
+        type: 'tensorLayout',
+        doc: "The fabric's, as for int8. Each plane is there twice: low bytes, then high bytes.",
+      },
+      joins: { type: 'u32', doc: '1 if the output is dense, and 0 if the input is.' },
     },
   },
 } as const satisfies Record<string, RecordLayout>;

@@ -63,7 +63,7 @@ async function compareLayers(published: PublishedModel): Promise<void> {
   for (const row of sharedData(published.data).rows.slice(0, SAMPLES)) {
     const input = outputToRaw(graph, graph.inputs[0], storedInput(graph, row));
     const results = runTflite(tapped, input);
-    const known = new Map([
+    const known = new Map<(typeof computed)[number], ArrayLike<number>>([
       [model.inputs[0], input],
       ...computed.map((tensor, index) => [tensor, results[index]] as const),
     ]);

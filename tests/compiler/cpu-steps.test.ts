@@ -97,6 +97,6 @@ describe('pixels', () => {
 
   test('of the wrong number are refused with both sizes', async () => {
     const target = await openTarget(compiled(smallClassifier()).bytes, { on: 'model' });
-    await expect(target.run([new Uint8Array(30)])).rejects.toThrow('[90] values, but was given [30]');
+    await expect(target.run([new Uint8Array(30)])).rejects.toThrow('[90] bytes, but was given [30]');
   });
 });

@@ -106,5 +106,15 @@ export function awkwardFloatGraph(): Graph {
     { op: 'quantise', inputs: [a] },
     { type: undefined, scale: 0.07, zeroPoint: 100 },
   );
+  append('quantise to int16', { op: 'quantise', inputs: [a] }, { type: 'int16' });
+  const wide = append(
+    'quantise finely to int16',
+    { op: 'quantise', inputs: [a] },
+    { type: 'int16', scale: 3e-3 },
+  );
+  const finite = table.filter(Number.isFinite).slice(0, SIDE);
+  append('to float with denormals', { op: 'toFloat', inputs: [wide], scales: finite });
+  const normal = finite.map((scale) => (Math.abs(scale) < 1e-38 ? 2 ** -126 : scale));
+  append('to float', { op: 'toFloat', inputs: [wide], scales: normal });
   return graph;
 }

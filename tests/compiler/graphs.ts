@@ -4,7 +4,7 @@ import { Random } from '../../host/base/random.js';
 import type { Graph, Port, Quantisation, Tensor, TensorId, Weighted } from '../../host/graph/graph.js';
 import type { Node } from '../../host/graph/operators/index.js';
 import { addRescales, toRescale } from '../../host/graph/rescale.js';
-import { elementCount } from '../../host/graph/shape.js';
+import { elementBytes, elementCount } from '../../host/graph/shape.js';
 import { readPackage, type FcPlacement, type Package } from '../../host/package/index.js';
 import { BOARDS } from '../../hw-design/interface/boards.js';
 import { ENGINES } from '../../hw-design/interface/engines.js';
@@ -30,7 +30,9 @@ export function compiled(graph: Graph, fc: FcPlacement = 'ps', platform = platfo
 
 export function randomInputs(graph: Graph, seed: number): Int8Array[] {
   const random = new Random(seed);
-  return graph.inputs.map((port) => random.int8Array(elementCount(port.shape)));
+  return graph.inputs.map((port) =>
+    random.int8Array(elementCount(port.shape) * elementBytes(graph.tensors[port.tensor])),
+  );
 }
 
 export class GraphBuilder {

@@ -119,5 +119,5 @@ test('softmax works on each row alone, with beta, and stops at 127', () => {
 test('an input of the wrong length is refused', () => {
   const graph = singleNode([tensor([1, 2, 2])], tensor([1, 4]), { op: 'reshape' });
   expect(run(graph, [1, 2, 3, 4])).toEqual([1, 2, 3, 4]);
-  expect(() => run(graph, [1])).toThrow('takes inputs of [4] values, but was given [1]');
+  expect(() => run(graph, [1])).toThrow('takes inputs of [4] bytes, but was given [1]');
 });

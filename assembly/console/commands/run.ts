@@ -77,6 +77,7 @@ function replyRun(model: Model): Status {
   reply.microseconds('microseconds', times.total);
   reply.number('cycles', fabricTotals.cycles);
   reply.number('ddrBytes', fabricTotals.ddrBytes);
+  reply.number('saturatedInputs', model.saturatedInputs);
   replyClass(model);
   replyOutputs(model);
   return Status.Ok;

@@ -3,7 +3,7 @@ import { MAX_PIPELINE_PORTS } from '../../../hw-design/interface/pipeline.js';
 import { ZynapseError } from '../../base/errors.js';
 import type { Graph, TensorId } from '../../graph/graph.js';
 import type { Node } from '../../graph/operators/index.js';
-import { isFloat, mapShape } from '../../graph/shape.js';
+import { isFloat, isWide, mapShape } from '../../graph/shape.js';
 import { runsOnCpu } from '../program/cpu/operators.js';
 import type { Placement } from '../program/phases.js';
 import { hasStage, PIPELINE_OPERATORS } from './operators.js';
@@ -37,8 +37,9 @@ export function isFullyConnected(graph: Graph, node: Node): boolean {
 
 /** Why the pipeline has no stage for a node, if it has none. */
 function refusalOf(graph: Graph, node: Node): string | undefined {
-  if (!hasStage(node)) return 'a pipeline has no such stage';
   const tensors = [...node.inputs, node.output].map((id) => graph.tensors[id]);
+  if (tensors.some(isWide)) return 'it works in int16';
+  if (!hasStage(node)) return 'a pipeline has no such stage';
   if (tensors.some(isFloat)) return 'it works in float';
   if (PIPELINE_OPERATORS[node.op] === 'values' || isFullyConnected(graph, node)) return undefined;
   for (const { height, width, channels } of tensors.map(({ shape }) => mapShape(shape))) {
@@ -47,6 +48,11 @@ function refusalOf(graph: Graph, node: Node): string | undefined {
     if (side > MAX_SIDE) return `its map has a side of ${side}, and a stage takes ${MAX_SIDE}`;
   }
   return undefined;
+}
+
+function adviceFor({ tensors }: Graph): string {
+  const narrowing = tensors.some(isWide) ? 'A pipeline computes in int8: add --precision int8. ' : '';
+  return narrowing + SHARED_ENGINE_ADVICE;
 }
 
 /** The nodes without a stage that come before all layers with weights or windows, and whatever feeds them. */
@@ -97,7 +103,7 @@ export function cutGraph(graph: Graph): Cut {
     });
     throw new ZynapseError(
       `${graph.name}: these layers run neither in a pipeline nor on the CPU at its ends.\n` +
-        `${lines.join('\n')}\n${SHARED_ENGINE_ADVICE}`,
+        `${lines.join('\n')}\n${adviceFor(graph)}`,
     );
   }
   return { ...cut, ...portsOf(graph, cut) };
@@ -110,7 +116,7 @@ function portsOf(graph: Graph, { inside, after }: Cut): Pick<Cut, 'inputs' | 'ou
   const inputs = [...new Set(operandsOf(inside))].filter((id) => !made.has(id));
   const outputs = [...made].filter((id) => readOutside.has(id));
   if (outputs.length === 0) {
-    throw new ZynapseError(`${graph.name} has no layer that a pipeline could run. ${SHARED_ENGINE_ADVICE}`);
+    throw new ZynapseError(`${graph.name} has no layer that a pipeline could run. ${adviceFor(graph)}`);
   }
   if (inputs.length + outputs.length > MAX_PIPELINE_PORTS) {
     throw new ZynapseError(

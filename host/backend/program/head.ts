@@ -11,6 +11,7 @@ import type { FcNode } from '../../graph/operators/fc.js';
 import type { Node } from '../../graph/operators/index.js';
 import type { TableNode } from '../../graph/operators/table.js';
 import { dequantise, FULL_RANGE } from '../../graph/quantisation.js';
+import { isFloat, isWide, macCount } from '../../graph/shape.js';
 import { EMPTY_SPAN, encodeRecord, type RecordValue, type Span } from '../../package/records.js';
 import type { Program } from '../../package/writer.js';
 import { addConstant } from './cpu/movement.js';
@@ -63,9 +64,13 @@ function holdsFunction(graph: Graph, node: TableNode | DequantiseNode, expressio
   return expected.every((value, index) => Math.abs(value - node.table[index]) <= tolerance);
 }
 
+export function makerOf({ nodes }: Graph, tensor: TensorId): Node | undefined {
+  return nodes.find(({ output }) => output === tensor);
+}
+
 /** The node that last changed the real values of a tensor. */
 export function sourceOf(graph: Graph, tensor: TensorId): Node | undefined {
-  const node = graph.nodes.find(({ output }) => output === tensor);
+  const node = makerOf(graph, tensor);
   const onlyConverts = node?.op === 'dequantise' ? holdsFunction(graph, node, X) : node && keepsValues(node);
   return onlyConverts ? sourceOf(graph, node!.inputs[0]) : node;
 }
@@ -88,8 +93,21 @@ function fusedLimits(graph: Graph, { clamp, output }: FcNode): Range {
   };
 }
 
+/** The last node with weights on the way to a tensor, if it or any node after it has more than 8 bits. */
+function wideLayerBefore(graph: Graph, tensor: TensorId): Node | undefined {
+  let hasInt16 = false;
+  for (let node = makerOf(graph, tensor); node; node = makerOf(graph, node.inputs[0])) {
+    hasInt16 ||= [...node.inputs, node.output].some((id) => isWide(graph.tensors[id]));
+    if (macCount(graph, node) > 0) return hasInt16 || isFloat(graph.tensors[node.output]) ? node : undefined;
+  }
+  return undefined;
+}
+
 /** The FC layer and activation that make a tensor, or the reason why they cannot be trained. */
 function layerMaking(graph: Graph, program: Program, tensor: TensorId, isLast: boolean): HeadLayer | string {
+  const wide = wideLayerBefore(graph, tensor);
+  if (wide)
+    return `"${wide.name}" has more than 8 bits, and only int8 layers learn. Compile the model with --precision int8.`;
   const source = sourceOf(graph, tensor);
   const candidate = activationOf(graph, source);
   const isUsable = isLast

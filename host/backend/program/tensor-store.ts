@@ -1,9 +1,9 @@
 import { WORD_BYTES } from '../../../hw-design/interface/engines.js';
-import type { Graph, TensorId } from '../../graph/graph.js';
-import { elementBytes, elementCount, mapShape, type MapShape } from '../../graph/shape.js';
+import type { Graph, Tensor, TensorId } from '../../graph/graph.js';
+import { elementBytes, elementCount, isWide, mapShape } from '../../graph/shape.js';
 import { layoutBytes, pixelBytes, rowWords, type FabricLayout } from '../../package/fabric/tensor-layout.js';
 import type { RecordValue } from '../../package/records.js';
-import { copyStep, inputStep } from './cpu/movement.js';
+import { bytePlanesStep, copyStep, inputStep } from './cpu/movement.js';
 import type { Block, Operand, Plan } from './plan.js';
 
 /** `dense` is row-major with no padding, as the CPU's operators and the ports have it. */
@@ -11,18 +11,21 @@ export type Layout = FabricLayout | 'dense';
 
 /** A tensor in the arena, in one layout. */
 export interface StoredTensor extends Operand {
+  /** It counts bytes as channels, except that of an int16 tensor on the fabric, which describes one byte plane. */
   layout: RecordValue<'tensorLayout'>;
 }
 
-function describe(shape: MapShape, layout: Layout): Omit<StoredTensor, 'block'> {
+function describe(tensor: Tensor, layout: Layout): Omit<StoredTensor, 'block'> {
+  const map = mapShape(tensor.shape);
   if (layout === 'dense') {
+    const shape = { ...map, channels: map.channels * elementBytes(tensor) };
     const rowBytes = shape.width * shape.channels;
     return { bytes: shape.height * rowBytes, layout: { ...shape, planeChannels: shape.channels, rowBytes } };
   }
-  const rowBytes = rowWords(shape, layout) * WORD_BYTES;
+  const rowBytes = rowWords(map, layout) * WORD_BYTES;
   return {
-    bytes: layoutBytes(shape, layout),
-    layout: { ...shape, planeChannels: pixelBytes(shape, layout), rowBytes },
+    bytes: layoutBytes(map, layout, elementBytes(tensor)),
+    layout: { ...map, planeChannels: pixelBytes(map, layout), rowBytes },
   };
 }
 
@@ -49,7 +52,7 @@ export class TensorStore {
 
   /** Declares that a tensor is the bytes that a block already holds. */
   place(id: TensorId, layout: Layout, block: Block): StoredTensor {
-    const stored = { ...describe(this.shapeOf(id), layout), block };
+    const stored = { ...describe(this.graph.tensors[id], layout), block };
     block.bytes = Math.max(block.bytes, stored.bytes);
     const layouts = this.blocks.get(id) ?? new Map<Layout, Block>();
     this.blocks.set(id, layouts.set(this.keyOf(id, layout), block));
@@ -65,6 +68,8 @@ export class TensorStore {
     const existing = this.blocks.get(id)?.get(this.keyOf(id, layout));
     if (existing) return this.place(id, layout, existing);
 
+    if (isWide(this.graph.tensors[id])) return this.relayWide(id, layout, layer);
+
     const port = this.graph.inputs.findIndex((input) => input.tensor === id);
     if (port >= 0) {
       const target = this.create(id, layout);
@@ -77,28 +82,42 @@ export class TensorStore {
     return target;
   }
 
-  /** A tensor in whichever layout it has. */
+  /** A tensor in whichever layout it has that a copy step can read. */
   readAnyLayout(id: TensorId, layer: number): StoredTensor {
-    const [first] = this.blocks.get(id)?.keys() ?? [];
-    if (first) return this.read(id, first, layer);
-    if (this.graph.inputs.some((input) => input.tensor === id)) return this.read(id, 'dense', layer);
-    throw new Error(`tensor "${this.graph.tensors[id].name}" is read before it is in memory`);
+    const isInput = this.graph.inputs.some((input) => input.tensor === id);
+    if (isWide(this.graph.tensors[id]) || (isInput && !this.blocks.has(id)))
+      return this.read(id, 'dense', layer);
+    return this.read(id, this.firstLayout(id), layer);
   }
 
-  /** Where an input arrives. It may hold pixels, so it is no layout of the tensor, and only an input step reads it. */
+  /**
+   * Where an input arrives. An int8 one may hold pixels, so it is no layout of the tensor, and only an input step
+   * reads it. Any other is read where it is, and only by the CPU.
+   */
   arrival(id: TensorId): Operand {
-    const bytes = elementCount(this.graph.tensors[id].shape);
+    const { type, shape } = this.graph.tensors[id];
+    if (type !== undefined) return this.create(id, 'dense');
+    const bytes = elementCount(shape);
     return { block: { bytes }, bytes };
   }
 
-  /** Layouts count in bytes, so a float takes four channels. */
-  private shapeOf(id: TensorId): MapShape {
-    const tensor = this.graph.tensors[id];
-    const map = mapShape(tensor.shape);
-    return { ...map, channels: map.channels * elementBytes(tensor) };
+  /** The way from one layout of an int16 tensor to another leads through `dense`. */
+  private relayWide(id: TensorId, layout: Layout, layer: number): StoredTensor {
+    const joins = layout === 'dense';
+    const source = this.read(id, joins ? this.firstLayout(id) : 'dense', layer);
+    const target = this.create(id, layout);
+    this.plan.steps.push(bytePlanesStep(source, target, joins, layer));
+    return target;
+  }
+
+  private firstLayout(id: TensorId): Layout {
+    const [first] = this.blocks.get(id)?.keys() ?? [];
+    if (first) return first;
+    throw new Error(`tensor "${this.graph.tensors[id].name}" is read before it is in memory`);
   }
 
   private keyOf(id: TensorId, layout: Layout): Layout {
-    return isDense(describe(this.shapeOf(id), layout).layout) ? 'dense' : layout;
+    const tensor = this.graph.tensors[id];
+    return !isWide(tensor) && isDense(describe(tensor, layout).layout) ? 'dense' : layout;
   }
 }

@@ -1,7 +1,9 @@
 /** The inputs of a layer's outputs, as the rows of a matrix. */
 import type { Graph } from '../../graph/graph.js';
 import type { ConvNode } from '../../graph/operators/conv.js';
+import type { Values } from '../../graph/operators/operator.js';
 import { mapShape } from '../../graph/shape.js';
+import { valuesOf } from '../../graph/values.js';
 import type { FilterNode } from './encodings.js';
 import type { Matrix } from './matrix.js';
 
@@ -35,7 +37,7 @@ export function patchesAt(
   positions: ArrayLike<number>,
   group = 0,
 ): Matrix<Int16Array> {
-  const { zeroPoint } = graph.tensors[node.inputs[0]];
+  const input = graph.tensors[node.inputs[0]];
   const columns = node.weights.length / node.bias.length;
   const values = new Int16Array(positions.length * columns);
   const pixels = outputPixels(graph, node);
@@ -45,13 +47,10 @@ export function patchesAt(
   for (let row = 0; row < positions.length; row++) {
     if (sample !== Math.floor(positions[row] / pixels)) {
       sample = Math.floor(positions[row] / pixels);
+      const stored = valuesOf(samples[sample], input);
       rowStarts.forEach((target, line) => {
-        const length = samples[sample].length / rowStarts.length;
-        centre(
-          samples[sample].subarray(line * length, (line + 1) * length),
-          zeroPoint,
-          padded.subarray(target),
-        );
+        const length = stored.length / rowStarts.length;
+        centre(stored.subarray(line * length, (line + 1) * length), input.zeroPoint, padded.subarray(target));
       });
     }
     const start = startOf(positions[row] % pixels);
@@ -64,7 +63,7 @@ export function patchesAt(
   return { rows: positions.length, columns, values };
 }
 
-function centre(stored: Int8Array, zeroPoint: number, target: Int16Array): void {
+function centre(stored: Values, zeroPoint: number, target: Int16Array): void {
   for (let index = 0; index < stored.length; index++) target[index] = stored[index] - zeroPoint;
 }
 

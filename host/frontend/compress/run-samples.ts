@@ -2,9 +2,12 @@
 import { endsOf, type Graph, type TensorId } from '../../graph/graph.js';
 import { addValues, type AddNode } from '../../graph/operators/add.js';
 import type { Node } from '../../graph/operators/index.js';
+import type { Values } from '../../graph/operators/operator.js';
+import { ARRAY_OF_TYPE } from '../../graph/quantisation.js';
 import { runNode } from '../../graph/reference/interpreter.js';
 import { rescaleTiesUp } from '../../graph/reference/rounding.js';
 import { factorOf } from '../../graph/rescale.js';
+import { bytesOfValues } from '../../graph/values.js';
 import type { FilterNode } from './encodings.js';
 import { integerRowProducts, type Matrix } from './matrix.js';
 import { outputPixels, patchesAt } from './patches.js';
@@ -74,12 +77,12 @@ function weightMatrix({ weights, weightZeroPoints }: FilterNode): Matrix<Int16Ar
 
 function runFilters(graph: Graph, node: FilterNode, inputs: Int8Array[]): Int8Array[] {
   const { bias } = node;
-  const { zeroPoint } = graph.tensors[node.output];
+  const { zeroPoint, type = 'int8' } = graph.tensors[node.output];
   const weights = weightMatrix(node);
   const pixels = outputPixels(graph, node);
   const total = inputs.length * pixels;
   const partRows = Math.max(PART.fewestRows, Math.floor(PART.values / weights.columns));
-  const output = new Int8Array(total * bias.length);
+  const output = new ARRAY_OF_TYPE[type](total * bias.length);
   for (let first = 0; first < total; first += partRows) {
     const positions = new Int32Array(Math.min(partRows, total - first)).map((_, row) => first + row);
     const sums = integerRowProducts(patchesAt(graph, node, inputs, positions), weights);
@@ -87,7 +90,7 @@ function runFilters(graph: Graph, node: FilterNode, inputs: Int8Array[]): Int8Ar
     for (let filter = 0; filter < bias.length; filter++) finishFilter(node, filter, zeroPoint, sums, part);
   }
   const length = pixels * bias.length;
-  return inputs.map((_, sample) => output.subarray(sample * length, (sample + 1) * length));
+  return inputs.map((_, sample) => bytesOfValues(output.subarray(sample * length, (sample + 1) * length)));
 }
 
 /** From one filter's sums of products to its stored outputs. Both arrays are [position][filter]. */
@@ -96,20 +99,20 @@ function finishFilter(
   filter: number,
   zeroPoint: number,
   sums: Int32Array,
-  output: Int8Array,
+  output: Values,
 ): void {
   const filters = node.bias.length;
   const [bias, multiplier, shift] = [node.bias[filter], node.multipliers[filter], node.shifts[filter]];
   const { min, max } = node.clamp;
   const factor = factorOf({ multiplier, shift });
+  // An int16 result has 8 more bits, and so has the product.
+  const largestExactShift = LARGEST_EXACT_SHIFT - 8 * (output.BYTES_PER_ELEMENT - 1);
   // The halves that the two roundings add.
   const offset = 0.5 + (shift > 0 ? 0.5 / 2 ** shift : 0);
   for (let index = filter; index < sums.length; index += filters) {
     const sum = (sums[index] + bias) | 0;
     const rescaled =
-      shift <= LARGEST_EXACT_SHIFT
-        ? Math.floor(sum * factor + offset)
-        : rescaleTiesUp(sum, multiplier, shift);
+      shift <= largestExactShift ? Math.floor(sum * factor + offset) : rescaleTiesUp(sum, multiplier, shift);
     output[index] = Math.min(max, Math.max(min, rescaled + zeroPoint));
   }
 }

@@ -4,7 +4,7 @@ import type { Progress } from '../../base/progress.js';
 import { endsOf, type Graph, type TensorId } from '../graph.js';
 import { operatorOf, type Node } from '../operators/index.js';
 import type { CarriedStates } from '../operators/operator.js';
-import { elementCount, macCount } from '../shape.js';
+import { elementBytes, elementCount, macCount } from '../shape.js';
 import { bytesOfValues, newValues, valuesOf } from '../values.js';
 
 /** The stored values of the graph's outputs, from those of its inputs. All are channels last, as their bytes. */
@@ -50,9 +50,10 @@ export function runNode(graph: Graph, node: Node, inputs: Int8Array[], carried?:
 }
 
 function checkInputs(graph: Graph, inputs: Int8Array[]): void {
-  const expected = graph.inputs.map((port) => elementCount(graph.tensors[port.tensor].shape)).join(', ');
+  const tensors = graph.inputs.map((port) => graph.tensors[port.tensor]);
+  const expected = tensors.map((tensor) => elementCount(tensor.shape) * elementBytes(tensor)).join(', ');
   const given = inputs.map((input) => input.length).join(', ');
   if (given !== expected) {
-    throw new ZynapseError(`${graph.name} takes inputs of [${expected}] values, but was given [${given}].`);
+    throw new ZynapseError(`${graph.name} takes inputs of [${expected}] bytes, but was given [${given}].`);
   }
 }

@@ -66,6 +66,7 @@ export class ConsoleTarget implements Target {
         cycles: reply.cycles,
         cycleSource: this.cycleSource,
         ddrBytes: reply.ddrBytes,
+        saturatedInputs: reply.saturatedInputs,
         firmwareTime: { timing: reply.timing, ms: reply.microseconds / 1000, clockMHz: reply.fabricMhz },
       };
     });

@@ -24,6 +24,7 @@ export interface RunReply {
   microseconds: number;
   cycles: number;
   ddrBytes: number;
+  saturatedInputs?: number;
 }
 
 /** The refusals of `load` that an upload gets around. */

@@ -63,11 +63,7 @@ export async function benchmarkSubject(
 
   const { cycles, cycleSource, ddrBytes, outputs, firmwareTime } = result;
   const expected = samples.flatMap((inputs) => runReference(graph, inputs, progress));
-  const mismatch = findMismatch(
-    samples.flatMap(() => graph.outputs),
-    expected,
-    outputs,
-  );
+  const mismatch = findMismatch(graph, expected, outputs);
   const width = model.pipeline?.multipliers ?? macsPerCycle(model.platform.engine);
   return {
     model,

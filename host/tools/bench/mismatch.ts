@@ -1,4 +1,5 @@
-import type { Port } from '../../graph/graph.js';
+import type { GraphOutline } from '../../graph/graph.js';
+import { compareTensor } from '../verify/compare.js';
 
 /** The first stored value that differs from the reference. */
 export interface Mismatch {
@@ -9,21 +10,17 @@ export interface Mismatch {
   actual: number;
 }
 
+/** Both lists have the outputs of one sample after another. */
 export function findMismatch(
-  ports: Port[],
+  { tensors, outputs }: Pick<GraphOutline, 'tensors' | 'outputs'>,
   expected: Int8Array[],
   actual: Int8Array[],
 ): Mismatch | undefined {
-  for (const [index, port] of ports.entries()) {
-    const element = expected[index].findIndex((value, position) => value !== actual[index][position]);
-    if (element >= 0) {
-      return {
-        output: port.name,
-        element,
-        expected: expected[index][element],
-        actual: actual[index][element],
-      };
-    }
+  for (const index of expected.keys()) {
+    const port = outputs[index % outputs.length];
+    const found = compareTensor(tensors[port.tensor], expected[index], actual[index]);
+    if (found)
+      return { output: port.name, element: found.element, expected: found.expected, actual: found.actual };
   }
   return undefined;
 }

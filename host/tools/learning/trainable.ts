@@ -14,6 +14,7 @@ import { mapShape } from '../../graph/shape.js';
 import { packageGraph, type Package } from '../../package/index.js';
 import { bytesOf, decodeRecord } from '../../package/records.js';
 import { chooseScheduling } from '../../package/scheduling.js';
+import { withInt8Results } from './int8-results.js';
 
 const ACTIVATION_OPS: readonly Node['op'][] = ['softmax', 'table', 'dequantise'];
 
@@ -89,7 +90,7 @@ function withPlainHead(graph: Graph, layers: number): Graph {
 export function trainablePackage(model: Package, layers: number, { notice, progress }: Listeners): Package {
   if (refusalOf(model, layers) === undefined) return model;
   const scheduling = chooseScheduling({ batch: 1, skipZeros: false }, model);
-  const graph = withPlainHead(packageGraph(model), layers);
+  const graph = withPlainHead(withInt8Results(packageGraph(model)), layers);
   const trainable = packageOf(graph, model.platform, { ...scheduling, fc: 'ps', progress });
   const refusal = refusalOf(trainable, layers);
   if (refusal !== undefined) {

@@ -1,6 +1,6 @@
-import { floatsOf } from '../../graph/float-bytes.js';
 import type { Tensor } from '../../graph/graph.js';
-import { elementBytes, isFloat } from '../../graph/shape.js';
+import { elementBytes } from '../../graph/shape.js';
+import { valuesOf } from '../../graph/values.js';
 
 /** The first element of a tensor that differs from the reference's. */
 export interface Difference {
@@ -45,14 +45,13 @@ export function compareTensor(
   }
   if (first === undefined) return undefined;
 
-  const valuesOf = (bytes: Int8Array): ArrayLike<number> => (isFloat(tensor) ? floatsOf(bytes) : bytes);
   return {
     tensor: tensor.name,
     shape: tensor.shape,
     element: first,
     position: positionOf(first, tensor.shape),
-    expected: valuesOf(expected)[first],
-    actual: valuesOf(actual)[first],
+    expected: valuesOf(expected, tensor)[first],
+    actual: valuesOf(actual, tensor)[first],
     differing,
   };
 }

@@ -1,12 +1,11 @@
 /** Variants of a graph whose outputs show its inner tensors, so that any target can return them. */
 import type { Graph, Port, TensorId } from '../../graph/graph.js';
-import { isFloat } from '../../graph/shape.js';
+import { typeOf } from '../../graph/quantisation.js';
 
 function withOutputs(graph: Graph, nodes: Graph['nodes'], tensors: TensorId[]): Graph {
   const outputs = tensors.map((id): Port => {
     const { name, shape } = graph.tensors[id];
-    const elementType = isFloat(graph.tensors[id]) ? 'float32' : 'int8';
-    return { name, tensor: id, elementType, shape, channelsFirst: false };
+    return { name, tensor: id, elementType: typeOf(graph.tensors[id]), shape, channelsFirst: false };
   });
   return { ...graph, nodes, outputs, labels: undefined };
 }

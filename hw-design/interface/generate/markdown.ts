@@ -20,6 +20,7 @@ import {
   REDUCTIONS,
   sizeOfType,
   STEP_KINDS,
+  VALUE_TYPES,
   type RecordName,
 } from '../package.js';
 import { ERROR_CAUSES, PROFILE_COUNTERS, REGISTERS, type Register } from '../registers.js';
@@ -119,6 +120,7 @@ function packageSection(): string[] {
     `Format version ${FORMAT_VERSION}, program version ${PROGRAM_VERSION}. See [the package](package.md).`,
     '',
     ...enumerationTable('Kinds of step', STEP_KINDS),
+    ...enumerationTable('Types of value', VALUE_TYPES),
     ...enumerationTable('Functions of a formula', FORMULA_FUNCTIONS),
     ...enumerationTable('Reductions', REDUCTIONS),
     ...enumerationTable('Activations of a head', ACTIVATIONS),

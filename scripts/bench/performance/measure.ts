@@ -34,11 +34,7 @@ async function measure(row: Row, { model, graph }: Subject): Promise<Measurement
   });
 
   const expected = samples.flatMap((inputs) => runReference(graph, inputs));
-  const mismatch = findMismatch(
-    samples.flatMap(() => graph.outputs),
-    expected,
-    result.outputs,
-  );
+  const mismatch = findMismatch(graph, expected, result.outputs);
   if (mismatch) throw new Error(`${row.network} on ${row.engine} is not exact: ${JSON.stringify(mismatch)}`);
   const { macs, predictedCycles, predictedDdrBytes, cpuMs } = model.report;
   const { cycles, ddrBytes } = result;

@@ -9,13 +9,21 @@ export const CPU_COSTS = {
   vectorCopy: 1,
   /** A byte that moves alone, or through a table. */
   scalarCopy: 6,
+  /** A byte of an int16 value, to or from the fabric's byte planes. */
+  vectorBytePlanes: 2,
   fcOutput: 40,
+  /** A product with an int16 input. */
+  wideProduct: 2,
   /** These three follow the kernels' instruction counts, with no input skipped and no credit for fewer bytes read. */
   packedProduct: 1.6,
   sparseProduct: 2.3,
   packedSparseProduct: 2.8,
   softmax: 80,
   add: 60,
+  sum: 2,
+  requantise: 30,
+  curve: 25,
+  toFloat: 4,
   /** One turn of a rearrangement's innermost loop. */
   run: 12,
   /** One basic float operation, with its loads and stores. */

@@ -1,29 +1,21 @@
-import { SPARSE_TILE_OUTPUTS, VECTOR_BYTES } from '../../../../hw-design/interface/package.js';
+import { SPARSE_TILE_OUTPUTS, STEP_KINDS, VECTOR_BYTES } from '../../../../hw-design/interface/package.js';
 import { codebookOf } from '../../../graph/codebook.js';
 import type { Graph } from '../../../graph/graph.js';
 import type { FcNode } from '../../../graph/operators/fc.js';
+import { isWide } from '../../../graph/shape.js';
 import { packRows, type PackedRows } from '../../../package/packed-rows.js';
-import {
-  EMPTY_SPAN,
-  encodeRecords,
-  encodeStep,
-  type RecordValue,
-  type Span,
-} from '../../../package/records.js';
+import { EMPTY_SPAN, encodeRecords, encodeStep, type RecordValue } from '../../../package/records.js';
 import type { Plan } from '../plan.js';
 import { CPU_COSTS } from './cost.js';
 import { addConstant } from './movement.js';
 import type { Lowering } from './operators.js';
+import { typeCode } from './step.js';
 
-type FcFields = Omit<RecordValue<'fcStep'>, 'kind' | 'bytes'>;
-
-/** A layer's weights among the constants, and the step that reads them. */
+/** A layer's weights among the constants, and what the step that reads them says of them. */
 interface Form {
-  weights: Span;
+  kind: 'fc' | 'packedFc' | 'sparseFc';
+  fields: Pick<RecordValue<'packedFcStep'>, 'weights' | 'weightBits' | 'codebook'>;
   costPerProduct: number;
-  /** What the kernel leaves in its inputs, for the bias to take out. */
-  foldedZeroPoint: number;
-  encode(fields: FcFields): Uint8Array;
 }
 
 /** With few outputs, looking at an input takes longer than its products. An FC with no ReLU makes few zeros. */
@@ -33,66 +25,64 @@ function canGainBySkipping({ nodes, tensors }: Graph, { inputs: [input], bias }:
   return bias.length >= SPARSE_TILE_OUTPUTS && !followsLinearFc;
 }
 
-export function lowerFc(node: FcNode, layer: number, { graph, plan, tensors, skipZeros }: Lowering): void {
+function addForm(node: FcNode, layer: number, { graph, plan, skipZeros }: Lowering): Form {
+  const hasWideInput = isWide(graph.tensors[node.inputs[0]]);
+  // Only the sparse kernel multiplies packed weights by int16 values. Its rows are whole vectors, so with few
+  // outputs plain weights are smaller.
+  const needsSparse = hasWideInput && node.weightBits !== undefined && node.bias.length > VECTOR_BYTES;
+  if (needsSparse || (skipZeros && canGainBySkipping(graph, node))) {
+    const costPerProduct = node.weightBits ? CPU_COSTS.packedSparseProduct : CPU_COSTS.sparseProduct;
+    return { kind: 'sparseFc', fields: addPackedRows(node, layer, plan, 'input'), costPerProduct };
+  }
+  if (node.weightBits && !hasWideInput) {
+    const fields = addPackedRows(node, layer, plan, 'output');
+    return { kind: 'packedFc', fields, costPerProduct: CPU_COSTS.packedProduct };
+  }
+  const costPerProduct = hasWideInput ? CPU_COSTS.wideProduct : 1;
+  return { kind: 'fc', fields: addPlainRows(node, layer, plan), costPerProduct };
+}
+
+export function lowerFc(node: FcNode, layer: number, lowering: Lowering): void {
+  const { graph, plan, tensors } = lowering;
+  const [inputTensor, outputTensor] = [graph.tensors[node.inputs[0]], graph.tensors[node.output]];
   const input = tensors.read(node.inputs[0], 'dense', layer);
   const output = tensors.create(node.output, 'dense');
-  const inputZeroPoint = graph.tensors[node.inputs[0]].zeroPoint;
-  const addForm =
-    skipZeros && canGainBySkipping(graph, node) ? addSparse : node.weightBits ? addPacked : addDense;
-  const form = addForm(node, layer, plan, inputZeroPoint);
-  const records = Array.from(node.bias, (_, row) => channelRecord(node, row, form.foldedZeroPoint));
+  const form = addForm(node, layer, lowering);
+  const records = Array.from(node.bias, (_, row) => channelRecord(node, row, form, inputTensor.zeroPoint));
   const channels = addConstant(plan.constants, encodeRecords('fcChannel', records));
 
   plan.steps.push({
     layer,
     blocks: [input.block, output.block],
-    cpuCost: output.bytes * (input.bytes * form.costPerProduct + CPU_COSTS.fcOutput),
-    encode: (emitter) =>
-      form.encode({
+    cpuCost: node.weights.length * form.costPerProduct + node.bias.length * CPU_COSTS.fcOutput,
+    encode: (emitter) => {
+      const fields = {
+        ...form.fields,
         layer,
         output: emitter.spanOf(output),
         input: emitter.spanOf(input),
-        weights: form.weights,
         channels,
-        outputZeroPoint: graph.tensors[node.output].zeroPoint,
+        outputZeroPoint: outputTensor.zeroPoint,
         clampMin: node.clamp.min,
         clampMax: node.clamp.max,
-      }),
+        inputZeroPoint: inputTensor.zeroPoint,
+        form: STEP_KINDS[form.kind].value,
+        inputType: typeCode(inputTensor),
+        outputType: typeCode(outputTensor),
+      };
+      // Each kind's record takes the fields that it has.
+      return encodeStep(isWide(inputTensor) || isWide(outputTensor) ? 'wideFc' : form.kind, fields);
+    },
   });
 }
 
-function addDense(node: FcNode, layer: number, plan: Plan, inputZeroPoint: number): Form {
+function addPlainRows(node: FcNode, layer: number, plan: Plan): Form['fields'] {
   const rows = node.bias.length;
   const columns = node.weights.length / rows;
   const rowBytes = Math.ceil(columns / VECTOR_BYTES) * VECTOR_BYTES;
   const weights = addConstant(plan.constants, padRows(node.weights, columns, rowBytes));
   plan.weights.set(layer, { $weights: 'rows', offset: weights.offset, rows, columns, rowBytes });
-  return {
-    weights,
-    costPerProduct: 1,
-    foldedZeroPoint: inputZeroPoint,
-    encode: (fields) => encodeStep('fc', fields),
-  };
-}
-
-function addPacked(node: FcNode, layer: number, plan: Plan, inputZeroPoint: number): Form {
-  const stored = addPackedRows(node, layer, plan, 'output');
-  return {
-    weights: stored.weights,
-    costPerProduct: CPU_COSTS.packedProduct,
-    foldedZeroPoint: inputZeroPoint,
-    encode: (fields) => encodeStep('packedFc', { ...fields, ...stored }),
-  };
-}
-
-function addSparse(node: FcNode, layer: number, plan: Plan, inputZeroPoint: number): Form {
-  const stored = addPackedRows(node, layer, plan, 'input');
-  return {
-    weights: stored.weights,
-    costPerProduct: node.weightBits ? CPU_COSTS.packedSparseProduct : CPU_COSTS.sparseProduct,
-    foldedZeroPoint: 0,
-    encode: (fields) => encodeStep('sparseFc', { ...fields, ...stored, inputZeroPoint }),
-  };
+  return { weights, weightBits: 8, codebook: EMPTY_SPAN };
 }
 
 function addPackedRows(
@@ -100,7 +90,7 @@ function addPackedRows(
   layer: number,
   plan: Plan,
   rowPer: PackedRows['rowPer'],
-): Pick<RecordValue<'packedFcStep'>, 'weights' | 'weightBits' | 'codebook'> {
+): Form['fields'] {
   const outputs = node.bias.length;
   const bits = node.weightBits ?? 8;
   const codebook = node.weightBits ? codebookOf(node, 2 ** bits)! : [];
@@ -125,16 +115,22 @@ function padRows(weights: Int8Array, columns: number, rowBytes: number): Int8Arr
 }
 
 /** The terms of (weight - its zero point) x (input - its zero point) that have no input in them join the bias. */
-function channelRecord(node: FcNode, row: number, inputZeroPoint: number): RecordValue<'fcChannel'> {
+function channelRecord(
+  node: FcNode,
+  row: number,
+  form: Form,
+  inputZeroPoint: number,
+): RecordValue<'fcChannel'> {
   const { weights } = node;
   const columns = weights.length / node.bias.length;
   const weightZeroPoint = node.weightZeroPoints[row];
   let weightSum = -columns * weightZeroPoint;
   for (let index = row * columns; index < (row + 1) * columns; index++) weightSum += weights[index];
   return {
-    bias: (node.bias[row] - inputZeroPoint * weightSum) | 0,
+    // The sparse kernel subtracts the input's zero point itself.
+    bias: form.kind === 'sparseFc' ? node.bias[row] : (node.bias[row] - inputZeroPoint * weightSum) | 0,
     // A codebook's values have it subtracted already.
-    weightZeroPoint: node.weightBits ? 0 : weightZeroPoint,
+    weightZeroPoint: form.fields.codebook.bytes > 0 ? 0 : weightZeroPoint,
     rescale: { multiplier: node.multipliers[row], shift: node.shifts[row] },
   };
 }

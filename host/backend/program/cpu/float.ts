@@ -9,12 +9,13 @@ import type { QuantiseNode } from '../../../graph/operators/quantise.js';
 import type { ReduceNode } from '../../../graph/operators/reduce.js';
 import type { SoftmaxNode } from '../../../graph/operators/softmax.js';
 import type { TableNode } from '../../../graph/operators/table.js';
-import { axisShape, elementCount, mapShape } from '../../../graph/shape.js';
+import type { Graph } from '../../../graph/graph.js';
+import { axisShape, elementCount, macCount, mapShape } from '../../../graph/shape.js';
 import { EMPTY_SPAN, encodeRecords, encodeStep } from '../../../package/records.js';
 import { CPU_COSTS } from './cost.js';
 import { addConstant } from './movement.js';
 import type { Lowering } from './operators.js';
-import { addKernelStep } from './step.js';
+import { addKernelStep, typeCode } from './step.js';
 
 const SERIES: ReadonlySet<FormulaFunction> = new Set(['power', 'exp', 'log', 'tanh', 'erf']);
 
@@ -27,8 +28,23 @@ export function lowerLookup(node: TableNode | DequantiseNode, layer: number, low
 }
 
 export function lowerQuantise(node: QuantiseNode, layer: number, lowering: Lowering): void {
-  const { scale, zeroPoint } = lowering.graph.tensors[node.output];
-  addKernelStep('quantise', node, layer, lowering, 2 * CPU_COSTS.float, { scale, zeroPoint });
+  const output = lowering.graph.tensors[node.output];
+  const { scale, zeroPoint } = output;
+  addKernelStep('typedQuantise', node, layer, lowering, 2 * CPU_COSTS.float, {
+    scale,
+    zeroPoint,
+    outputType: typeCode(output),
+    countsClipped: Number(isAtTheFront(lowering.graph, node)),
+  });
+}
+
+/** Whether a node's values come from the inputs with no layer of weights on the way. */
+function isAtTheFront(graph: Graph, { output }: QuantiseNode): boolean {
+  const front = new Set(graph.inputs.map((port) => port.tensor));
+  for (const node of graph.nodes) {
+    if (macCount(graph, node) === 0 && node.inputs.every((id) => front.has(id))) front.add(node.output);
+  }
+  return front.has(output);
 }
 
 export function lowerFormula(node: FormulaNode, layer: number, { graph, plan, tensors }: Lowering): void {

@@ -62,6 +62,31 @@ export function copyStep(
   };
 }
 
+/** Between an int16 tensor's dense layout and one of the fabric's. It `joins` if the target is the dense one. */
+export function bytePlanesStep(
+  source: StoredTensor,
+  target: StoredTensor,
+  joins: boolean,
+  layer: number,
+): PlannedStep {
+  const [{ layout }, dense] = joins ? [source, target] : [target, source];
+  const run = layout.channels === layout.planeChannels ? layout.width * layout.channels : layout.channels;
+  const scalarShare = (run % VECTOR_BYTES) / run;
+  return {
+    layer,
+    blocks: [source.block, target.block],
+    cpuCost: dense.bytes * (CPU_COSTS.vectorBytePlanes + scalarShare * CPU_COSTS.scalarCopy),
+    encode: (emitter) =>
+      encodeStep('bytePlanes', {
+        layer,
+        output: emitter.spanOf(target),
+        input: emitter.spanOf(source),
+        layout,
+        joins: Number(joins),
+      }),
+  };
+}
+
 function copyCost(channels: number): number {
   return channels >= VECTOR_BYTES ? CPU_COSTS.vectorCopy : CPU_COSTS.scalarCopy;
 }

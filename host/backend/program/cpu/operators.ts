@@ -23,6 +23,7 @@ import { addConstant, copyStep } from './movement.js';
 import { lowerPairTable } from './pair-table.js';
 import { lowerRearrangement } from './rearrange.js';
 import { addKernelStep } from './step.js';
+import { lowerCurve, lowerRescale, lowerSum, lowerToFloat } from './wide.js';
 
 export interface Lowering {
   graph: Graph;
@@ -47,10 +48,6 @@ const CPU_OPERATORS: { [Name in Op]: CpuOperator<NodeOf<Name>> | undefined } = {
   averagePool: undefined,
   mean: undefined,
   scaleChannels: undefined,
-  rescale: undefined,
-  sum: undefined,
-  curve: undefined,
-  toFloat: undefined,
   fc: { schedule: 'SIMD, four rows at a time', lower: lowerFc },
   softmax: { schedule: 'one row at a time', lower: lowerSoftmax },
   add: { schedule: 'one value at a time', lower: lowerAdd },
@@ -60,6 +57,10 @@ const CPU_OPERATORS: { [Name in Op]: CpuOperator<NodeOf<Name>> | undefined } = {
   selectChannels: BY_OFFSETS,
   upsample: BY_OFFSETS,
   depthToSpace: BY_OFFSETS,
+  rescale: { schedule: 'one value at a time', lower: lowerRescale },
+  sum: { schedule: 'SIMD', lower: lowerSum },
+  curve: { schedule: 'interpolated, one value at a time', lower: lowerCurve },
+  toFloat: { schedule: 'SIMD, to float', lower: lowerToFloat },
   table: { schedule: 'by table', lower: lowerLookup },
   pairTable: { schedule: 'by a table of pairs', lower: lowerPairTable },
   dequantise: { schedule: 'by table, to float', lower: lowerLookup },

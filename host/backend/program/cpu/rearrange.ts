@@ -5,7 +5,8 @@ import type { DepthToSpaceNode } from '../../../graph/operators/depth-to-space.j
 import type { RearrangeNode } from '../../../graph/operators/rearrange.js';
 import type { SelectChannelsNode } from '../../../graph/operators/select-channels.js';
 import type { UpsampleNode } from '../../../graph/operators/upsample.js';
-import { elementBytes, isFloat, mapShape } from '../../../graph/shape.js';
+import { ARRAY_OF_TYPE, typeOf } from '../../../graph/quantisation.js';
+import { elementBytes, mapShape } from '../../../graph/shape.js';
 import { encodeRecords } from '../../../package/records.js';
 import { CPU_COSTS } from './cost.js';
 import { addConstant } from './movement.js';
@@ -30,7 +31,7 @@ export function lowerRearrangement(node: Movement, layer: number, lowering: Lowe
     ),
   );
   const fill = node.op === 'rearrange' ? node.fill : 0;
-  const pattern = isFloat(output) ? Float32Array.of(fill) : Int8Array.of(fill, fill, fill, fill);
+  const pattern = new ARRAY_OF_TYPE[typeOf(output)](Uint32Array.BYTES_PER_ELEMENT / valueBytes).fill(fill);
   addKernelStep('rearrange', node, layer, lowering, CPU_COSTS.run / run + valueBytes * CPU_COSTS.vectorCopy, {
     loops: addConstant(plan.constants, encodeRecords('span', spans)),
     runBytes: run * valueBytes,

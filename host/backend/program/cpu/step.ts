@@ -1,4 +1,7 @@
+import { VALUE_TYPES } from '../../../../hw-design/interface/package.js';
+import type { Tensor } from '../../../graph/graph.js';
 import type { Node } from '../../../graph/operators/index.js';
+import { typeOf } from '../../../graph/quantisation.js';
 import { elementCount } from '../../../graph/shape.js';
 import { encodeStep, type RecordValue, type Span, type StepKind } from '../../../package/records.js';
 import type { Lowering } from './operators.js';
@@ -7,6 +10,11 @@ import type { Lowering } from './operators.js';
 type OneInputKind = {
   [Kind in StepKind]: RecordValue<`${Kind}Step`> extends { input: Span } ? Kind : never;
 }[StepKind];
+
+/** A tensor's type, as the records have it. */
+export function typeCode(tensor: Tensor): number {
+  return VALUE_TYPES[typeOf(tensor)].value;
+}
 
 /** Adds the step of a kernel with one dense input and one dense output. `cost` is for each output value. */
 export function addKernelStep<Kind extends OneInputKind>(

@@ -26,7 +26,7 @@ export interface Constant {
 export type ByteType = 'int8' | 'uint8';
 
 /** What is subtracted to hold a value of that type as int8. */
-export function byteOffset(type: ByteType | undefined): number {
+export function byteOffset(type: ByteType | 'int16' | undefined): number {
   return type === 'uint8' ? 128 : 0;
 }
 
