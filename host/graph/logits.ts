@@ -8,7 +8,11 @@ export const CONVERSION_SUFFIX = '/quantise';
 
 /** Whether a node leaves the real values as they are, apart from rounding. */
 export function keepsValues({ op, name }: { op: string; name: string }): boolean {
-  return op === 'reshape' || op === 'quantise' || (op === 'table' && name.endsWith(CONVERSION_SUFFIX));
+  return (
+    op === 'reshape' ||
+    op === 'quantise' ||
+    ((op === 'table' || op === 'rescale') && name.endsWith(CONVERSION_SUFFIX))
+  );
 }
 
 /** The graph up to the logits. Outputs that do not come from a softmax stay as they are. */

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { ALL_INT8 } from '../../host/frontend/network/float-layers.js';
 import { UNLIMITED, type FloatFilters, type Network } from '../../host/frontend/network/network.js';
 import { quantiseFilters } from '../../host/frontend/quantise/filters.js';
 import { lower } from '../../host/frontend/quantise/lower.js';
@@ -35,10 +36,15 @@ describe('the published example', () => {
     inputs: [port(0, [1, 2])],
     outputs: [port(1, [1, 1])],
   };
-  const graph = lower(network, [
-    { scale: 1, zeroPoint: 0 },
-    { scale: 0.25, zeroPoint: 0 },
-  ]);
+  const graph = lower(network, {
+    precision: ALL_INT8,
+    quantisations: [
+      { scale: 1, zeroPoint: 0 },
+      { scale: 0.25, zeroPoint: 0 },
+    ],
+    formats: new Map(),
+    channelGains: new Map(),
+  });
 
   test('has these mantissas and products', () => {
     expect([...quantiseFilters(onGrid([1.25, 1.25, 2.5, 5], 1), 1).weights]).toEqual([1, 1, 3, 5]);

@@ -1,10 +1,20 @@
-/** Decides which layers run in float on the CPU. All others run in int8. */
+/** Decides which layers run in float on the CPU. All others run in integers. */
 import type { TensorId } from '../../graph/graph.js';
 import { FLOAT_OPERATORS } from '../../graph/operators/index.js';
 import { SOFTMAX_OUTPUT } from '../../graph/quantisation.js';
 import { elementCount, mapShape } from '../../graph/shape.js';
 import type { Layer, Network } from './network.js';
 import { pointwiseExpression } from './pointwise.js';
+
+/** Where a network departs from int8. What its file has quantised is not in here. */
+export interface Precision {
+  /** Tensors whose integers have 16 bits. */
+  wide: ReadonlySet<TensorId>;
+  /** Inputs that arrive as floats, and the outputs of layers that have to run in float. */
+  float: ReadonlySet<TensorId>;
+}
+
+export const ALL_INT8: Precision = { wide: new Set(), float: new Set() };
 
 /**
  * - `never` and `always`: the layer exists in only one type.
@@ -43,12 +53,19 @@ function floatUse(network: Network, layer: Layer, hiddenStates: Set<TensorId>): 
   }
 }
 
-export function floatLayers(network: Network): Set<Layer> {
+export function floatLayers(network: Network, precision = ALL_INT8): Set<Layer> {
   const { tensors, nodes } = network;
   const hiddenStates = new Set(
     nodes.flatMap((layer) => (layer.op === 'lstm' && layer.result !== 'cell' ? layer.output : [])),
   );
-  const uses = nodes.map((layer) => floatUse(network, layer, hiddenStates));
+  const isWide = (id: TensorId): boolean =>
+    precision.wide.has(id) || tensors[id].quantisation?.type === 'int16';
+  const uses = nodes.map((layer) => {
+    const isWideSoftmax = layer.op === 'softmax' && [...layer.inputs, layer.output].some(isWide);
+    return isWideSoftmax || precision.float.has(layer.output)
+      ? 'always'
+      : floatUse(network, layer, hiddenStates);
+  });
 
   // Backwards: what the readers of each tensor would like.
   const wantedInInt8 = new Set<TensorId>([...tensors.keys()].filter((id) => tensors[id].quantisation));
@@ -63,7 +80,9 @@ export function floatLayers(network: Network): Set<Layer> {
   }
 
   const inFloat = new Set<Layer>();
-  const floatTensors = new Set<TensorId>();
+  // A wide last layer's results leave as floats, so that each channel can have a scale of its own.
+  const lastResults = lastLayers(network, wantedInInt8).filter((id) => precision.wide.has(id));
+  const floatTensors = new Set([...precision.float, ...lastResults]);
   const runsInFloat = (layer: Layer, use: FloatUse): boolean => {
     if (use === 'never' || use === 'always') return use === 'always';
     const isTail = !wantedInInt8.has(layer.output);
@@ -82,9 +101,20 @@ export function floatLayers(network: Network): Set<Layer> {
   return inFloat;
 }
 
-/** The tensors that exist in int8, and so need a scale and a zero point. */
-export function int8Tensors(network: Network, inFloat: Set<Layer> = floatLayers(network)): Set<TensorId> {
-  const ids = new Set(network.inputs.map((port) => port.tensor));
+/** The outputs of layers with float weights that the fabric has no more use for. */
+function lastLayers(network: Network, wantedInInt8: Set<TensorId>): TensorId[] {
+  const readOnFabric = new Set(
+    network.nodes.flatMap((layer) => (pointwiseExpression(network, layer) === undefined ? [] : layer.inputs)),
+  );
+  return network.nodes
+    .filter((layer) => 'filters' in layer && layer.filters.kind === 'float')
+    .map(({ output }) => output)
+    .filter((id) => !wantedInInt8.has(id) && !readOnFabric.has(id));
+}
+
+/** The tensors that exist in integers, and so need a scale and a zero point. */
+export function integerTensors(network: Network, inFloat: Set<Layer>, precision = ALL_INT8): Set<TensorId> {
+  const ids = new Set(network.inputs.map((port) => port.tensor).filter((id) => !precision.float.has(id)));
   for (const layer of network.nodes) {
     if (!inFloat.has(layer)) [...layer.inputs, layer.output].forEach((id) => ids.add(id));
     else if (network.tensors[layer.output].quantisation) ids.add(layer.output);

@@ -1,14 +1,14 @@
 /** The integer parameters of each kind of layer. */
-import type { Clamp, Quantisation, Tensor, Weighted } from '../../graph/graph.js';
+import type { Tensor, Weighted } from '../../graph/graph.js';
 import type { Node } from '../../graph/operators/index.js';
 import { FULL_RANGE } from '../../graph/quantisation.js';
 import { addRescales, toRescale, toSingleRounding } from '../../graph/rescale.js';
 import { elementCount, mapShape } from '../../graph/shape.js';
 import { clip } from '../network/activations.js';
 import { X } from '../network/expression.js';
-import type { Layer, LayerOf, Range } from '../network/network.js';
+import type { Layer, LayerOf } from '../network/network.js';
 import { quantiseFilters } from './filters.js';
-import { int8Table, toStored } from './tables.js';
+import { int8Table, toClamp, toStored } from './tables.js';
 
 /** The layer's inputs and output are among `tensors`. */
 export function int8Node(layer: Layer, tensors: Tensor[], inputMeans?: Float64Array): Node {
@@ -103,8 +103,4 @@ export function channelMeans(means: Float64Array, channels: number): Float64Arra
   const result = new Float64Array(channels);
   means.forEach((mean, index) => (result[index % channels] += (mean * channels) / means.length));
   return result;
-}
-
-function toClamp(limits: Range, output: Quantisation): Clamp {
-  return { min: toStored(limits.min, output), max: toStored(limits.max, output) };
 }

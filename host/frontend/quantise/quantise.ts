@@ -1,5 +1,6 @@
 /** The quantiser: equalise -> calibrate -> choose scales -> lower. */
 import type { Graph } from '../../graph/graph.js';
+import { ALL_INT8 } from '../network/float-layers.js';
 import type { Network } from '../network/network.js';
 import type { ImportOptions, QuantiserOptions } from '../network/options.js';
 import { calibrate } from './calibrate.js';
@@ -28,5 +29,11 @@ export function quantiseNetwork(
   const formats = chooseStateFormats(network, quantisations, states, ranges);
   stateNotices(states).forEach((text) => notice?.(`${network.name}: ${text}`));
   if (samples) alignPixelsToSteps(network, quantisations, samples.pixelExtremes);
-  return lower(network, quantisations, formats, biasCorrection ? statistics : undefined);
+  return lower(network, {
+    precision: ALL_INT8,
+    quantisations,
+    formats,
+    channelGains: new Map(),
+    statistics: biasCorrection ? statistics : undefined,
+  });
 }

@@ -2,7 +2,7 @@
 import type { Quantisation, TensorId } from '../../graph/graph.js';
 import { SHARE_QUANTISATION } from '../../graph/operators/index.js';
 import { SOFTMAX_OUTPUT } from '../../graph/quantisation.js';
-import { floatLayers, int8Tensors } from '../network/float-layers.js';
+import { floatLayers, integerTensors } from '../network/float-layers.js';
 import type { Layer, Network, Range } from '../network/network.js';
 import type { RangeMethod } from '../network/options.js';
 import type { Histogram } from './histogram.js';
@@ -36,7 +36,7 @@ function holdsZero({ min, max }: Range): boolean {
 export function tensorsToCalibrate(network: Network): Set<TensorId> {
   const inFloat = floatLayers(network);
   const fixed = fixedQuantisations(network, inFloat);
-  return new Set([...int8Tensors(network, inFloat)].filter((id) => !fixed[id]));
+  return new Set([...integerTensors(network, inFloat)].filter((id) => !fixed[id]));
 }
 
 /** `histograms` has an entry for each of the `tensorsToCalibrate`. */

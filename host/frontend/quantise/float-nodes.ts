@@ -1,0 +1,42 @@
+/** The layers that can run in float on the CPU, as nodes. */
+import type { NodeBase } from '../../graph/graph.js';
+import { operatorOf, OPERATORS, type Node } from '../../graph/operators/index.js';
+import { elementCount } from '../../graph/shape.js';
+import { clip } from '../network/activations.js';
+import { add, multiply, toFormula, X, type Expression } from '../network/expression.js';
+import type { FloatFilters, Layer, LayerOf, Network, SharedOp } from '../network/network.js';
+import { hasPadding } from '../network/padding.js';
+import { pointwiseExpression } from '../network/pointwise.js';
+
+/** A layer that only scales and shifts each channel, as normalisation does once it has become a convolution. */
+export function isPerChannel(layer: Layer): layer is LayerOf<'conv'> & { filters: FloatFilters } {
+  if (layer.op !== 'conv' || layer.filters.kind !== 'float') return false;
+  const { filters, groups, stride, padding } = layer;
+  return (
+    filters.weights.length === groups &&
+    filters.bias.length === groups &&
+    elementCount(stride) === 1 &&
+    !hasPadding(padding)
+  );
+}
+
+/** What a layer computes for each element, if it looks at no other. */
+function elementwiseExpression(network: Network, layer: Layer): Expression | undefined {
+  if (layer.op === 'formula') return layer.expression;
+  if (layer.op === 'scaleChannels') return clip(multiply(X, { input: 1 }), layer.limits);
+  if (isPerChannel(layer))
+    return clip(add(multiply(X, layer.filters.weights), layer.filters.bias), layer.limits);
+  return pointwiseExpression(network, layer);
+}
+
+/** Whether the CPU can run it in float in a few operations for each value. */
+export function isLightInFloat(network: Network, layer: Layer): boolean {
+  if (elementwiseExpression(network, layer) !== undefined) return true;
+  return Object.hasOwn(OPERATORS, layer.op) && operatorOf(layer as Node).types.inputs.includes('float32');
+}
+
+export function floatNode(network: Network, layer: Layer, base: NodeBase): Node {
+  const expression = elementwiseExpression(network, layer);
+  if (expression !== undefined) return { op: 'formula', ...base, formula: toFormula(expression) };
+  return { ...(layer as LayerOf<SharedOp>), ...base };
+}
