@@ -4,11 +4,12 @@ import { LEARNING } from '../../hw-design/interface/console.js';
 import { UsageError, ZynapseError } from '../base/errors.js';
 import { fileStatus } from '../base/files.js';
 import type { ModelOptions } from '../compiler/options.js';
+import { InputReader } from '../compiler/warnings/inputs.js';
 import type { CardFile } from '../deploy/card/fat-image.js';
 import { classesFromFolders } from '../io/class-folders.js';
 import { subfolderNames } from '../io/folders.js';
 import { readLabels } from '../io/labels.js';
-import { findSampleSets, portsOf, readInput, type SampleSet } from '../io/sample-sets.js';
+import { findSampleSets, portsOf, type SampleSet } from '../io/sample-sets.js';
 import { readTruth } from '../io/truth.js';
 import type { Package } from '../package/index.js';
 import { inputFile, numberedName } from './card-names.js';
@@ -132,12 +133,12 @@ export async function labelledFiles(
     );
   }
 
-  const graph = portsOf(model);
+  const reader = new InputReader(portsOf(model));
   const files: CardFile[] = [];
   for (const { set, stem } of chosen) {
-    const inputs = await Promise.all(set.map((sample, port) => readInput(graph, graph.inputs[port], sample)));
-    files.push(inputFile(stem, inputs));
+    files.push(inputFile(stem, await reader.read(set)));
     progress?.('Reading labelled samples', files.length, chosen.length);
   }
+  reader.report(options);
   return files;
 }

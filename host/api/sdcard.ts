@@ -4,6 +4,7 @@ import { CARD_NAMES } from '../../hw-design/interface/console.js';
 import { writeFilesAtomically } from '../base/atomic-write.js';
 import { UsageError } from '../base/errors.js';
 import { describePlatform } from '../compiler/platform.js';
+import { InputReader } from '../compiler/warnings/inputs.js';
 import { checkCardFiles, fatImage, type CardFile } from '../deploy/card/fat-image.js';
 import { checkBootsBoard, readBootImage } from '../deploy/project/boot-image.js';
 import { benchInputs } from '../frontend/benchmarks/inputs.js';
@@ -13,7 +14,7 @@ import { runReference } from '../graph/reference/interpreter.js';
 import { batchInputs } from '../harness/batches.js';
 import { bytesOfValues } from '../harness/ports.js';
 import type { TargetInput } from '../harness/target.js';
-import { findSampleSets, readInput } from '../io/sample-sets.js';
+import { findSampleSets } from '../io/sample-sets.js';
 import { readText } from '../io/text.js';
 import { packageGraph, type Package } from '../package/index.js';
 import { trainablePackage } from '../tools/learning/trainable.js';
@@ -59,7 +60,7 @@ interface NamedInputs {
 const DEFAULT_SAMPLE_LIMIT = 100;
 const BOOT_IMAGE = 'BOOT.BIN';
 
-function samplesFor(model: Package, graph: Graph, options: CardOptions): NamedInputs[] {
+function samplesFor(model: Package, graph: Graph, reader: InputReader, options: CardOptions): NamedInputs[] {
   if (!options.inputs) return [{ name: 'noise', read: () => Promise.resolve(benchInputs(graph)) }];
   const sets = findSampleSets(model, options.inputs, options);
   const limit = options.limit ?? DEFAULT_SAMPLE_LIMIT;
@@ -70,7 +71,7 @@ function samplesFor(model: Package, graph: Graph, options: CardOptions): NamedIn
   }
   return sets.slice(0, limit).map((set, index) => ({
     name: numberedName(index, set[0].name),
-    read: () => Promise.all(set.map((sample, port) => readInput(graph, graph.inputs[port], sample))),
+    read: () => reader.read(set),
   }));
 }
 
@@ -121,13 +122,15 @@ export async function prepareCard(paths: string[], options: CardOptions = {}): P
     const graph = packageGraph(model);
     files.push({ path: name + CARD_NAMES.packageExtension, bytes: model.bytes });
     const samples: string[] = [];
-    const sources = samplesFor(model, graph, options);
+    const reader = new InputReader(graph);
+    const sources = samplesFor(model, graph, reader, options);
     for (const source of sources) {
       const [input, golden] = await sampleFiles(name, graph, model.batch, source);
       files.push(input, golden);
       samples.push(input.path);
       progress?.(`Computing the golden outputs of ${name}`, samples.length, sources.length);
     }
+    reader.report(options);
     const folders = labelled.map((data) => `${name}/${plainName(resolve(data))}`);
     for (const [index, data] of labelled.entries()) {
       for (const file of await labelledFiles(model, data, folders[index], options)) files.push(file);

@@ -1,13 +1,14 @@
 import { UsageError } from '../base/errors.js';
 import { packageOf } from '../compiler/compression.js';
 import type { ExecutionOptions } from '../compiler/options.js';
+import { InputReader } from '../compiler/warnings/inputs.js';
 import { benchInputs } from '../frontend/benchmarks/inputs.js';
 import type { Graph, TensorId } from '../graph/graph.js';
 import { pixelsToInput } from '../graph/ports.js';
 import { traceReference } from '../graph/reference/interpreter.js';
 import { runBatch } from '../harness/batches.js';
 import { openTarget, type TargetInput } from '../harness/target.js';
-import { findSampleSets, portsOf, readInput } from '../io/sample-sets.js';
+import { findSampleSets, portsOf } from '../io/sample-sets.js';
 import type { Package } from '../package/index.js';
 import { loadSubject, type Subject } from '../tools/subject.js';
 import { compareTensor } from '../tools/verify/compare.js';
@@ -46,10 +47,9 @@ async function casesFor({ model, graph }: Subject, paths: string[], options: Ver
   if (options.limit === undefined && sets.length > limit)
     notice?.(`Checking the first ${limit} of ${sets.length} samples. --limit changes that.`);
   const cases: Case[] = [];
-  for (const set of sets.slice(0, limit)) {
-    const inputs = await Promise.all(set.map((sample, port) => readInput(graph, graph.inputs[port], sample)));
-    cases.push(caseOf(set[0].name, inputs));
-  }
+  const reader = new InputReader(graph);
+  for (const set of sets.slice(0, limit)) cases.push(caseOf(set[0].name, await reader.read(set)));
+  reader.report(options);
   return cases;
 }
 

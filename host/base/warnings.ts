@@ -2,7 +2,18 @@
 import { ZynapseError } from './errors.js';
 
 /** Programs match on these, so a code is never renamed. docs/warnings.md has a section for each. */
-export const WARNING_CODES = ['unfaithful-output'] as const;
+export const WARNING_CODES = [
+  'blank-calibration',
+  'constant-calibration',
+  'few-calibration-samples',
+  'calibration-outlier',
+  'preprocessing-scale',
+  'preprocessing-ignored',
+  'input-saturated',
+  'input-few-steps',
+  'output-saturated',
+  'unfaithful-output',
+] as const;
 
 export type WarningCode = (typeof WARNING_CODES)[number];
 

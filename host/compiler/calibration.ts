@@ -1,10 +1,19 @@
 import { UsageError } from '../base/errors.js';
+import { plural } from '../base/format.js';
 import { Random } from '../base/random.js';
-import type { CalibrationSamples, InputPosition } from '../frontend/front-end.js';
+import type { CalibrationSamples, Imported, InputPosition } from '../frontend/front-end.js';
+import type { Graph } from '../graph/graph.js';
 import { elementCount } from '../graph/shape.js';
 import type { InputShape, Sample, SampleData } from '../io/sample.js';
 import { findSamples } from '../io/samples.js';
 import type { ModelOptions } from './options.js';
+import {
+  checkCalibration,
+  examine,
+  type CalibrationColumn,
+  type ExaminedColumn,
+} from './warnings/calibration.js';
+import { withPortNotes } from './warnings/port-notes.js';
 
 /** Image files, folders and .npy files, or noise where only timing matters. */
 export type CalibrationSource = string[] | 'noise';
@@ -13,6 +22,9 @@ export type CalibrationSource = string[] | 'noise';
 const MOST_CALIBRATION_SAMPLES = 256;
 
 const SEED = 3;
+
+const NOISE_NOTICE =
+  'The model is float and has no --calibrate, so it is calibrated on noise. That does not affect timing.';
 
 /** Drawn at random: data sets are often sorted by class, or cycle through the classes. */
 function chooseSamples(samples: Sample[]): Sample[] {
@@ -56,22 +68,17 @@ function pathsFor(paths: string[], { index, count }: InputPosition): string[] {
   );
 }
 
-export async function calibrationSamples(
-  source: CalibrationSource,
+async function readColumn(
+  source: string[],
   input: InputShape,
   position: InputPosition,
   options: ModelOptions,
-): Promise<CalibrationSamples> {
+): Promise<CalibrationColumn> {
   const { calibrate, resize } = options;
   const notice = position.index === 0 ? options.notice : undefined;
-  if (source === 'noise') {
-    notice?.(
-      'The model is float and has no --calibrate, so it is calibrated on noise. That does not affect timing.',
-    );
-    return noise(input);
-  }
+  const paths = pathsFor(source, position);
   // Whatever there is to say about the inputs themselves is said when they are run.
-  const samples = findSamples(pathsFor(source, position), input, { resize, notice: calibrate && notice });
+  const samples = findSamples(paths, input, { resize, notice: calibrate && notice });
   const chosen = chooseSamples(samples);
   if (!calibrate) {
     notice?.(
@@ -81,5 +88,41 @@ export async function calibrationSamples(
   } else if (chosen.length < samples.length) {
     notice?.(`Calibrating on ${chosen.length} of the ${samples.length} samples, drawn with a fixed seed.`);
   }
-  return readAll(chosen, options);
+  const rest = paths.length > 1 ? ` (and ${plural(paths.length - 1, 'more path')})` : '';
+  const names = chosen.map(({ name }) => name);
+  return { input, source: paths[0] + rest, names, data: await readAll(chosen, options) };
+}
+
+/** Reads the calibration data of a model's inputs, and warns of what is wrong with it. */
+export class Calibrator {
+  private readonly columns: ExaminedColumn[] = [];
+
+  constructor(
+    private readonly source: CalibrationSource | undefined,
+    private readonly fileName: string,
+    private readonly options: ModelOptions,
+  ) {}
+
+  /** Asked for each input in turn. */
+  async samplesOf(input: InputShape, position: InputPosition): Promise<CalibrationSamples> {
+    const { source, columns, options } = this;
+    if (!source) {
+      throw new UsageError(
+        `${this.fileName} is a float model, and its int8 scales come from sample inputs. ` +
+          'Give a few dozen typical ones with --calibrate.',
+      );
+    }
+    if (source === 'noise') {
+      if (position.index === 0) options.notice?.(NOISE_NOTICE);
+      return noise(input);
+    }
+    columns[position.index] = examine(await readColumn(source, input, position, options));
+    if (position.index === position.count - 1) checkCalibration(columns, options);
+    return columns[position.index].data;
+  }
+
+  /** The imported graph, with what a run needs to know of its calibration. */
+  annotated({ graph, origin }: Imported): Graph {
+    return origin && this.columns.length > 0 ? withPortNotes(graph, origin.network, this.columns) : graph;
+  }
 }

@@ -10,13 +10,14 @@ import { withSteps } from '../graph/steps.js';
 import { readModelFile, type ModelFile } from '../io/model-file.js';
 import { isPackage, packageGraph, readPackage } from '../package/index.js';
 import { chooseScheduling, describeScheduling } from '../package/scheduling.js';
-import { calibrationSamples, type CalibrationSource } from './calibration.js';
+import { Calibrator, type CalibrationSource } from './calibration.js';
 import { withLabels } from './classes.js';
 import { compileCompressed, wantsSamples, type CompiledGraph } from './compression.js';
 import type { ModelOptions } from './options.js';
 import { keepsPipeline, repackagePipeline } from './pipeline-packages.js';
 import { choosePlatform, describePlatform } from './platform.js';
 import { withPreprocessing } from './preprocessing.js';
+import { checkPreprocessingScale } from './warnings/preprocessing.js';
 
 /** Returns the same object if the options change nothing. */
 function adjusted(graph: Graph, { labels, logits, steps }: ModelOptions): Graph {
@@ -32,7 +33,9 @@ async function importFile(
 ): Promise<Imported> {
   const { calibrate, mean, std, bgr, inputShape, ranges, equalise, biasCorrection, notice, progress } =
     options;
-  const { graph, origin } = await importWithOrigin(file, {
+  checkPreprocessingScale(file.name, options);
+  const calibrator = new Calibrator(calibrate ?? fallback, file.name, options);
+  const imported = await importWithOrigin(file, {
     mean,
     std,
     bgr,
@@ -42,20 +45,13 @@ async function importFile(
     biasCorrection,
     ...warningOptions(options),
     progress,
-    calibration: (input, position) => {
-      const source = calibrate ?? fallback;
-      if (source) return calibrationSamples(source, input, position, options);
-      throw new UsageError(
-        `${file.name} is a float model, and its int8 scales come from sample inputs. ` +
-          'Give a few dozen typical ones with --calibrate.',
-      );
-    },
+    calibration: (input, position) => calibrator.samplesOf(input, position),
   });
-  if (calibrate && !origin && !wantsSamples(options))
+  if (calibrate && !imported.origin && !wantsSamples(options))
     notice?.(`${file.name} is quantised already, so --calibrate is not used.`);
   // The package must not depend on where its source was.
   const name = basename(file.name, extname(file.name));
-  return { graph: { ...graph, name }, origin };
+  return { ...imported, graph: { ...calibrator.annotated(imported), name } };
 }
 
 /** The first of the flags given that only the original model can follow. */

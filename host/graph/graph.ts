@@ -92,6 +92,28 @@ export interface Port {
   channelsFirst: boolean;
   /** Added to an input's real values before they are quantised. The layers that read it take it out again. */
   offset?: number;
+  /** What a float input was calibrated on. A run's inputs are compared with it. */
+  calibration?: CalibratedValues;
+  /**
+   * Real values at which an output's range ends on purpose, such as a ReLU's 0, so that a run does not warn of
+   * them. Absent where the file has quantised the output.
+   */
+  limits?: number[];
+}
+
+export interface Extent {
+  min: number;
+  max: number;
+}
+
+/** In real values. */
+export interface CalibratedValues extends Extent {
+  /** From the least to the greatest value of the quietest sample. */
+  leastSpan?: number;
+  /** The extent is then that of black to white. */
+  fromPixels?: boolean;
+  /** Where the positions of one axis of the port's shape have unlike units. */
+  features?: { axis: number; extents: Extent[] };
 }
 
 /** How pixels become the first input: (pixel - mean) / std, in the model's channel order. */

@@ -2,7 +2,7 @@
 import { UsageError, ZynapseError } from '../base/errors.js';
 import type { Graph, GraphOutline, Port } from '../graph/graph.js';
 import { firmwareTakesPixels, imageShape, pixelsToInput, tensorToInput } from '../graph/ports.js';
-import type { Sample, SampleOptions } from './sample.js';
+import type { Sample, SampleData, SampleOptions } from './sample.js';
 import { findSamples } from './samples.js';
 
 /** The samples of one inference: one for each of the model's inputs. */
@@ -40,12 +40,15 @@ export function findSampleSets(model: GraphOutline, paths: string[], options: Sa
 
 /** Pixels as they are if the firmware can convert them, and anything else as the bytes of the port's tensor. */
 export async function readInput(graph: Graph, port: Port, sample: Sample): Promise<Int8Array | Uint8Array> {
-  const data = await sample.read();
+  return inputOf(graph, port, await sample.read(), sample.name);
+}
+
+export function inputOf(graph: Graph, port: Port, data: SampleData, name: string): Int8Array | Uint8Array {
   try {
     if (data.kind === 'pixels')
       return firmwareTakesPixels(graph) ? data.pixels : pixelsToInput(graph, data.pixels);
     return tensorToInput(graph, port, data.values, data.isFloat);
   } catch (error) {
-    throw error instanceof ZynapseError ? new ZynapseError(`${sample.name}: ${error.message}`) : error;
+    throw error instanceof ZynapseError ? new ZynapseError(`${name}: ${error.message}`) : error;
   }
 }

@@ -1,11 +1,13 @@
 import { UsageError } from '../base/errors.js';
 import type { ExecutionOptions } from '../compiler/options.js';
+import { InputReader } from '../compiler/warnings/inputs.js';
+import { OutputWatcher } from '../compiler/warnings/outputs.js';
 import { runBatch } from '../harness/batches.js';
-import { openTarget, type RunResult, type TargetInput } from '../harness/target.js';
-import { portsOf, readInput, type SampleSet } from '../io/sample-sets.js';
+import { openTarget, type RunResult } from '../harness/target.js';
+import { portsOf, type SampleSet } from '../io/sample-sets.js';
 import type { Package } from '../package/index.js';
 
-/** Opens a target, runs each set on it, and closes it again. */
+/** Opens a target, runs each set on it, and closes it again. Warns of inputs and outputs that miss their ranges. */
 export async function inferAll(
   model: Package,
   sets: SampleSet[],
@@ -29,13 +31,18 @@ export async function inferAll(
   isOpening = false;
   try {
     const results: RunResult[] = [];
-    const read = (set: SampleSet): Promise<TargetInput[]> =>
-      Promise.all(set.map((sample, index) => readInput(graph, graph.inputs[index], sample)));
+    const reader = new InputReader(graph);
+    const watcher = new OutputWatcher(model);
     for (let first = 0; first < sets.length; first += model.batch) {
-      const samples = await Promise.all(sets.slice(first, first + model.batch).map(read));
+      const samples = await reader.readAll(sets.slice(first, first + model.batch));
       results.push(...(await runBatch(target, graph, model.batch, samples)));
+      samples.forEach((inputs, index) =>
+        watcher.add({ name: sets[first + index][0].name, inputs, outputs: results[first + index].outputs }),
+      );
       progress?.(`Running on ${on}`, results.length, sets.length);
     }
+    reader.report(options);
+    watcher.report(options);
     return results;
   } finally {
     await target.close();
