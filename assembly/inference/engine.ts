@@ -4,7 +4,7 @@ import * as accelerator from '../drivers/accelerator';
 import { isFabricConfigured } from '../drivers/configuration-port';
 import * as pipeline from '../drivers/pipeline';
 import { Board } from '../generated/boards';
-import { DESCRIPTOR_VERSION } from '../generated/descriptors';
+import { DESCRIPTOR_VERSION, INT8_DESCRIPTOR_VERSION } from '../generated/descriptors';
 import { engineName } from '../generated/engines';
 import { EngineShape, Header } from '../generated/package';
 import { listenToAccelerator, listenToPipeline, sleep } from '../interrupts';
@@ -18,6 +18,7 @@ const shape = changetype<EngineShape>(memory.data(offsetof<EngineShape>(), 4));
 let board: Board | null = null;
 let isAttached = false;
 let fingerprint: u32 = 0;
+let descriptorVersion: u32 = 0;
 
 /** With no board, the fabric is taken to be configured, and the accelerator's registers start at address 0. */
 export function initialiseEngine(onBoard: Board | null): void {
@@ -43,10 +44,11 @@ export function attachEngine(): Status {
       .text('the bitstream has no Zynapse accelerator at the expected address. ')
       .text('Boot with a bitstream that has one.').status;
   }
-  if (accelerator.descriptorVersion() != DESCRIPTOR_VERSION) {
+  descriptorVersion = accelerator.descriptorVersion();
+  if (descriptorVersion < INT8_DESCRIPTOR_VERSION || descriptorVersion > DESCRIPTOR_VERSION) {
     return fail(Status.WrongVersion)
       .text('the accelerator runs descriptors of version ')
-      .number(accelerator.descriptorVersion())
+      .number(descriptorVersion)
       .text(', and this firmware those of version ')
       .number(DESCRIPTOR_VERSION)
       .text('. Build both from one release.').status;
@@ -88,6 +90,7 @@ export function engineShape(): EngineShape {
 export function checkEngine(header: Header): Status {
   if (header.pipeline != fingerprint) return wrongPipeline(header);
   if (holdsPipeline()) return Status.Ok;
+  if (header.descriptorVersion > descriptorVersion) return olderEngine(header);
   if (
     memory.compare(changetype<usize>(header.engine), changetype<usize>(shape), offsetof<EngineShape>()) == 0
   ) {
@@ -96,6 +99,15 @@ export function checkEngine(header: Header): Status {
   const failure = fail(Status.WrongEngine).text('the package was made for ');
   describeEngine(failure, header.engine).text(', but the fabric holds ');
   return describeEngine(failure, shape).text('. Retarget it with zynapse compile --engine.').status;
+}
+
+function olderEngine(header: Header): Status {
+  return fail(Status.WrongVersion)
+    .text('the package has descriptors of version ')
+    .number(header.descriptorVersion)
+    .text(', and the accelerator runs those up to version ')
+    .number(descriptorVersion)
+    .text('. Build the bitstream from this release, or compile the model with --precision int8.').status;
 }
 
 function wrongPipeline(header: Header): Status {

@@ -1,4 +1,4 @@
-import { DESCRIPTOR_VERSION } from '../../hw-design/interface/descriptors.js';
+import { INT8_DESCRIPTOR_VERSION } from '../../hw-design/interface/descriptors.js';
 import { WEIGHT_ROW_BYTES } from '../../hw-design/interface/engines.js';
 import {
   FORMAT_VERSION,
@@ -47,6 +47,8 @@ export interface PackageContents {
   /** In the constants. */
   head?: Span;
   pipeline?: PipelineSummary;
+  /** The oldest version whose engines run its chains, if it has any. */
+  descriptorVersion?: number;
 }
 
 type Sections = Record<SectionName, Uint8Array | ConstantPool>;
@@ -78,7 +80,7 @@ export function writePackage(contents: PackageContents): Uint8Array {
       bodyChecksum: 0,
       packageBytes,
       programVersion: programVersionFor(graph),
-      descriptorVersion: DESCRIPTOR_VERSION,
+      descriptorVersion: contents.descriptorVersion ?? INT8_DESCRIPTOR_VERSION,
       arenaBytes: report.arenaBytes,
       clockKHz: Math.ceil(platform.clockMHz * 1000),
       engine: platform.engine,

@@ -1,7 +1,10 @@
 import type { Enumeration, Fields } from './fields.js';
 
 /** Raised whenever an engine of the old version would run a new chain differently. */
-export const DESCRIPTOR_VERSION = 2;
+export const DESCRIPTOR_VERSION = 3;
+
+/** What a chain declares that has no int16 tensor, so that the engines of that version run it too. */
+export const INT8_DESCRIPTOR_VERSION = 2;
 
 /** The engine runs the chains of every version from this one on, since new fields do nothing while they are 0. */
 export const OLDEST_DESCRIPTOR_VERSION = 1;
@@ -67,7 +70,7 @@ export const LINK_FIELDS = {
 
 /**
  * Loops, outermost first: output plane, group of pixels, pooling row and column, pass, input plane, kernel
- * row and column. X is in bytes along an input row and Y in input rows; buffer addresses are in words.
+ * row and column, byte plane. X is in bytes along an input row and Y in input rows; buffer addresses are in words.
  */
 export const COMPUTE_FIELDS = {
   inputAddress: { bits: 17, doc: 'Address that the row at startY has, or would have; wraps.' },
@@ -138,8 +141,24 @@ export const COMPUTE_FIELDS = {
   keepParameters: { bits: 1, doc: 'There are no parameter rows; the last one that was read still holds.' },
   wide: {
     bits: 1,
-    doc: 'Results saturate to 16 bits, as a word of low bytes and then a word of high bytes.',
+    doc: 'Results have 16 bits. Without bytePlanes they only saturate, and a word of high bytes follows each word of low bytes.',
   },
+  bytePlanes: {
+    bits: 1,
+    doc: 'With wide: the high bytes of results and of residuals lie half a plane pitch after the low bytes.',
+  },
+  wideInput: {
+    bits: 1,
+    doc: 'Each step is taken twice: on unsigned low bytes, which pad with 0, and on the high bytes half a plane pitch after them.',
+  },
+  curve: {
+    bits: 1,
+    doc: 'With useTable: the table is a curve over 16 bits, and residuals are added to it. Without wide, 128 is added and the high byte is the result.',
+  },
+  clampMinHigh: { bits: 8, signed: true, doc: 'With bytePlanes or curve, the limits have these high bytes.' },
+  clampMaxHigh: { bits: 8, signed: true, doc: 'Likewise.' },
+  tableMinHigh: { bits: 8, signed: true, doc: 'Likewise.' },
+  tableMaxHigh: { bits: 8, signed: true, doc: 'Likewise.' },
 } as const satisfies Fields;
 
 /**

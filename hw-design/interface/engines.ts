@@ -13,6 +13,15 @@ export const TABLE_SLOTS = 2;
 export const TABLE_ENTRY_BITS = 36;
 export const TABLE_FRACTION_BITS = 22;
 
+/**
+ * A curve has an entry of the first table for each segment. Its low bits are the sum of the two knots and 1, and
+ * the next are the second knot less the first. Both numbers have this many bits, and wrap.
+ */
+export const CURVE_NUMBER_BITS = 17;
+
+/** A value's place in its segment is a fraction of this many bits. */
+export const CURVE_PLACE_BITS = 10;
+
 /** The codebooks lie after the tables, with an entry in the low byte of each word. */
 export const FIRST_CODEBOOK_WORD = TABLE_SLOTS * TABLE_ENTRIES;
 export const CODEBOOK_ENTRIES = 16;

@@ -3,7 +3,7 @@ import { Random } from '../../host/base/random.js';
 import { runReference } from '../../host/graph/reference/interpreter.js';
 import { packageGraph } from '../../host/package/index.js';
 import { platformOf } from '../compiler/graphs.js';
-import { randomGraph, singleFc } from './random-graph.js';
+import { packLayers, packWith, randomGraph, singleFc } from './random-graph.js';
 import { expectExact, firstDifference, runOnFabric, seeds } from './run.js';
 
 const CODEBOOKS = {
@@ -13,22 +13,9 @@ const CODEBOOKS = {
   binary: [1, [-127, 127]],
 };
 
-function packWith(node, weightBits, values, random) {
-  const zeroPoint = Math.max(...values.map(Math.abs)) <= 64 ? random.pick([0, 5]) : 0;
-  node.weightBits = weightBits;
-  node.weightZeroPoints.fill(zeroPoint);
-  node.weights = node.weights.map(() => random.pick(values) + zeroPoint);
-}
-
-/** Most layers get a codebook of their own, so that the two slots are fought over. Some have no zero. */
 function packedGraph(seed) {
   const sample = randomGraph(seed, { side: 12, channels: 50, blocks: 5, fcShare: 0.6 });
-  const random = new Random(seed);
-  for (const node of sample.graph.nodes.filter((each) => each.weights && random.chance(0.85))) {
-    const bits = random.pick([4, 2, 1]);
-    const values = [...random.int8Array(2 ** bits, -127)];
-    packWith(node, bits, random.chance(0.5) ? values.with(0, 0) : values, random);
-  }
+  packLayers(sample.graph, new Random(seed));
   return sample;
 }
 

@@ -1,7 +1,8 @@
 /** Seeded graphs of odd shapes, with zero points, weights of -128 and results that saturate. */
 import { Random } from '../../host/base/random.js';
+import { typeOf } from '../../host/graph/quantisation.js';
 import { addRescales, toRescale } from '../../host/graph/rescale.js';
-import { elementCount } from '../../host/graph/shape.js';
+import { elementBytes, elementCount } from '../../host/graph/shape.js';
 
 const NO_PADDING = { top: 0, left: 0, bottom: 0, right: 0 };
 
@@ -14,8 +15,7 @@ export class RandomGraph {
   ) {}
 
   tensor(shape, quantisation = this.quantisation()) {
-    const { scale, zeroPoint } = quantisation;
-    return this.graph.tensors.push({ name: `t${this.graph.tensors.length}`, shape, scale, zeroPoint }) - 1;
+    return this.graph.tensors.push({ ...quantisation, name: `t${this.graph.tensors.length}`, shape }) - 1;
   }
 
   quantisation() {
@@ -173,7 +173,10 @@ export class RandomGraph {
       : input;
     if (random.chance(0.2)) branch = this.table(branch);
     const inputs = random.chance(0.5) ? [input, branch] : [branch, input];
-    const output = this.tensor(this.shapeOf(input));
+    return this.add(inputs, this.tensor(this.shapeOf(input)));
+  }
+
+  add(inputs, output) {
     const [a, b, sum] = [...inputs, output].map((id) => this.graph.tensors[id]);
     return this.node('add', inputs, output, { ...addRescales(a, b, sum), clamp: this.clamp() });
   }
@@ -238,8 +241,12 @@ export class RandomGraph {
     });
   }
 
+  gate(input) {
+    return this.table(input);
+  }
+
   squeezeAndExcite(input) {
-    const gate = this.table(this.mean(input));
+    const gate = this.gate(this.mean(input));
     const fields = { rescale: toRescale((0.5 + this.random.fraction()) / 128), clamp: this.clamp() };
     return this.node('scaleChannels', [input, gate], this.tensor(this.shapeOf(input)), fields);
   }
@@ -260,20 +267,25 @@ export class RandomGraph {
     );
   }
 
+  /** Random bytes for a tensor. */
+  values(id) {
+    return this.random.int8Array(elementCount(this.shapeOf(id)) * elementBytes(this.graph.tensors[id]));
+  }
+
   port(tensor) {
     return {
       name: `port${tensor}`,
       tensor,
-      elementType: 'int8',
+      elementType: typeOf(this.graph.tensors[tensor]),
       shape: this.shapeOf(tensor),
       channelsFirst: false,
     };
   }
 }
 
-export function randomGraph(seed, size = { side: 14, channels: 40, blocks: 4 }) {
+export function randomGraph(seed, size = { side: 14, channels: 40, blocks: 4 }, Builder = RandomGraph) {
   const random = new Random(seed);
-  const builder = new RandomGraph(random, size);
+  const builder = new Builder(random, size);
   const { graph } = builder;
   let tensor = builder.tensor([
     1,
@@ -282,7 +294,7 @@ export function randomGraph(seed, size = { side: 14, channels: 40, blocks: 4 }) 
     builder.channels(),
   ]);
   graph.inputs.push(builder.port(tensor));
-  const input = random.int8Array(elementCount(builder.shapeOf(tensor)));
+  const input = builder.values(tensor);
 
   const blocks = [
     ...[1, 2, 3].map(() => (from) => builder.conv(from)),
@@ -308,16 +320,16 @@ export function randomGraph(seed, size = { side: 14, channels: 40, blocks: 4 }) 
 }
 
 /** A chain of layers whose maps each take over half of a buffer of 8 KiB. */
-export function crowdedGraph(seed) {
+export function crowdedGraph(seed, height = 12, Builder = RandomGraph) {
   const random = new Random(seed);
-  const builder = new RandomGraph(random, { side: 12, channels: 32 });
-  const shape = [1, 12, random.integer(11, 12), 32];
+  const builder = new Builder(random, { side: 12, channels: 32 });
+  const shape = [1, height, random.integer(11, 12), 32];
   const first = builder.tensor(shape);
   let tensor = builder.table(first);
   for (let layer = 0; layer < 3; layer++) tensor = builder.conv(tensor, { keepsSize: true, outputs: 32 });
   builder.graph.inputs.push(builder.port(first));
   builder.graph.outputs.push(builder.port(builder.table(tensor)));
-  return { graph: builder.graph, input: random.int8Array(elementCount(shape)) };
+  return { graph: builder.graph, input: builder.values(first) };
 }
 
 /** One FC layer whose weights take one pass. `zeros` is the share of its input at the zero point. */
@@ -338,4 +350,20 @@ export function singleFc(seed, shape, outputs, zeros = 0) {
   const other = (value) => (value === zeroPoint ? value ^ 1 : value);
   const input = random.int8Array(terms).map((value) => (random.chance(zeros) ? zeroPoint : other(value)));
   return { graph, input, builder };
+}
+
+export function packWith(node, weightBits, values, random) {
+  const zeroPoint = Math.max(...values.map(Math.abs)) <= 64 ? random.pick([0, 5]) : 0;
+  node.weightBits = weightBits;
+  node.weightZeroPoints.fill(zeroPoint);
+  node.weights = node.weights.map(() => random.pick(values) + zeroPoint);
+}
+
+/** Most layers get a codebook of their own, so that the two slots are fought over. Some have no zero. */
+export function packLayers(graph, random) {
+  for (const node of graph.nodes.filter((each) => each.weights && random.chance(0.85))) {
+    const bits = random.pick([4, 2, 1]);
+    const values = [...random.int8Array(2 ** bits, -127)];
+    packWith(node, bits, random.chance(0.5) ? values.with(0, 0) : values, random);
+  }
 }

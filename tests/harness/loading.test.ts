@@ -3,6 +3,7 @@ import { ZynapseError } from '../../host/base/errors.js';
 import { Random } from '../../host/base/random.js';
 import { runReference } from '../../host/graph/reference/interpreter.js';
 import { Firmware } from '../../host/harness/firmware.js';
+import { DESCRIPTOR_VERSION } from '../../hw-design/interface/descriptors.js';
 import { HEADER_BYTES } from '../../hw-design/interface/package.js';
 import { alternating, compiled, platformOf, randomInputs, smallClassifier } from '../compiler/graphs.js';
 import { resealed, withBitFlipped } from '../package/edits.js';
@@ -36,13 +37,26 @@ describe('the firmware refuses', () => {
     expect(() => firmware.load(0, pkg.bytes)).toThrow(/made for e256 \(pixels 1,.* holds e1024 \(pixels 4,/);
   });
 
+  test('16-bit descriptors on a bitstream of version 2, which still takes an int8 package', async () => {
+    const { board, fabric } = benchFor([pkg]);
+    fabric.forcedReads.set('descriptorVersion', 2);
+    const firmware = await Firmware.boot(board);
+    const wide = resealed(pkg.bytes, (header) => (header.descriptorVersion = 3));
+    expect(() => firmware.load(0, wide)).toThrow(/descriptors of version 3, .* up to version 2/);
+    expect(() => firmware.load(0, pkg.bytes)).not.toThrow();
+  });
+
   const { bytes } = pkg;
   test.each<[string, Uint8Array, string]>([
     ['another kind of file', new Uint8Array(1000), 'not a Zynapse package'],
     ['a truncated file', bytes.subarray(0, -64), `but the file has ${bytes.length - 64}`],
     ['a newer format', resealed(bytes, (header) => header.formatVersion++), 'Update the firmware'],
     ['older descriptors', resealed(bytes, (header) => (header.descriptorVersion = 0)), 'Retarget it'],
-    ['newer descriptors', resealed(bytes, (header) => header.descriptorVersion++), 'Update the firmware'],
+    [
+      'newer descriptors',
+      resealed(bytes, (header) => (header.descriptorVersion = DESCRIPTOR_VERSION + 1)),
+      'Update the firmware',
+    ],
     [
       'a model too large for memory',
       resealed(bytes, (header) => (header.arenaBytes = 2 ** 32 - 64)),

@@ -1,3 +1,4 @@
+import { INT8_DESCRIPTOR_VERSION } from '../../../hw-design/interface/descriptors.js';
 import type { Platform } from '../../../hw-design/interface/platform.js';
 import type { Progress } from '../../base/progress.js';
 import { checkGraph } from '../../graph/check.js';
@@ -39,5 +40,7 @@ export function compileGraph(graph: Graph, options: CompileOptions): Uint8Array 
     notice?.('FC layers on the CPU take one sample at a time. With --fc pl the batch shares their weights.');
   }
   if (advice) notice?.(advice);
-  return writePackage({ graph, platform, fc, scheduling, report, program, head });
+  const versions = [...plan.segments.values()].map((segment) => segment.descriptorVersion);
+  const descriptorVersion = Math.max(INT8_DESCRIPTOR_VERSION, ...versions);
+  return writePackage({ graph, platform, fc, scheduling, report, program, head, descriptorVersion });
 }

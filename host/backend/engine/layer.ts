@@ -1,12 +1,18 @@
 /** The fabric's view of a network: every operator as sums over a window, with an output stage. */
-import type { Clamp, TensorId } from '../../graph/graph.js';
-import type { MapShape } from '../../graph/shape.js';
+import type { Clamp, Tensor, TensorId } from '../../graph/graph.js';
+import { FULL_RANGE, WIDE_RANGE } from '../../graph/quantisation.js';
+import { elementBytes, mapShape, type MapShape } from '../../graph/shape.js';
 import type { StoredFilter } from '../../package/fabric/filter.js';
 import { planeCount, rowWords, WIDE_WORDS, type FabricLayout } from '../../package/fabric/tensor-layout.js';
 
+export interface FabricShape extends MapShape {
+  /** 2 for int16, whose planes each have a byte plane of low bytes and one of high bytes. */
+  bytePlanes: number;
+}
+
 /** Room for a tensor, or for several that are concatenated in place. */
 export interface Storage {
-  shape: MapShape;
+  shape: FabricShape;
   layout: FabricLayout;
   planes: number;
   rowWords: number;
@@ -73,12 +79,26 @@ export interface EngineLayer {
   padValue: number;
   zeroPoint: number;
   clamp: Clamp;
-  table?: { offset: number; clamp: Clamp };
+  /** A curve takes 16-bit values, and its clamp is on 16-bit results. */
+  table?: { offset: number; clamp: Clamp; isCurve: boolean };
   /** Its sums are too long for the buffers, so each takes several descriptors. */
   splitsSums: boolean;
 }
 
-export function newStorage(shape: MapShape, layout: FabricLayout = 'planes', tensor?: TensorId): Storage {
+export function fabricShape(tensor: Tensor): FabricShape {
+  return { ...mapShape(tensor.shape), bytePlanes: elementBytes(tensor) };
+}
+
+export function hasBytePlanes({ bytePlanes }: FabricShape): boolean {
+  return bytePlanes > 1;
+}
+
+/** The clamp that changes no value. */
+export function fullRange(shape: FabricShape): Clamp {
+  return hasBytePlanes(shape) ? WIDE_RANGE : FULL_RANGE;
+}
+
+export function newStorage(shape: FabricShape, layout: FabricLayout = 'planes', tensor?: TensorId): Storage {
   const planes = planeCount(shape, layout);
   const words = rowWords(shape, layout);
   return {
@@ -86,7 +106,7 @@ export function newStorage(shape: MapShape, layout: FabricLayout = 'planes', ten
     layout,
     planes,
     rowWords: words,
-    words: planes * shape.height * words,
+    words: planes * shape.bytePlanes * shape.height * words,
     inDdr: tensor !== undefined,
     tensor,
   };
@@ -118,13 +138,18 @@ export function reach({ kernel, dilation, pool, poolStep }: Axis): number {
 }
 
 /** Words of one input plane that one output pixel needs on chip. */
-export function windowWords(y: Axis, x: Axis, input: MapShape): number {
-  return Math.min(reach(y), input.height) * Math.min(reach(x), input.width);
+export function windowWords(y: Axis, x: Axis, input: FabricShape): number {
+  return Math.min(reach(y), input.height) * Math.min(reach(x), input.width) * input.bytePlanes;
 }
 
 /** Words from one result of a layer to its neighbour's. */
 export function resultWords({ output }: EngineLayer): number {
   return output.storage.layout === 'gateSums' ? WIDE_WORDS : 1;
+}
+
+/** Whether each result takes two words, and so two cycles of the output stage. */
+export function hasWideResults({ output: { storage } }: EngineLayer): boolean {
+  return storage.layout === 'gateSums' || hasBytePlanes(storage.shape);
 }
 
 export function inputsOf(layer: EngineLayer): View[] {

@@ -11,7 +11,7 @@ import {
   shapesOf,
   upsampleSums,
 } from './lower/unweighted.js';
-import { weightedSums, type Sums } from './lower/weighted.js';
+import { rescaleSums, weightedSums, type Sums } from './lower/weighted.js';
 
 type EngineOperator<Kind extends Node> = {
   /** On anything but a feature map, it takes the CPU no longer than the relayouts to the fabric and back. */
@@ -31,7 +31,7 @@ const WEIGHTED: EngineOperator<NodeOf<'conv' | 'fc'>> = {
 
 /** The array copies its input, and the output stage does the work. */
 const IN_OUTPUT_STAGE: EngineOperator<Node> = {
-  sums: (node, context) => [copySums(shapesOf(node, context)[1], context)],
+  sums: (node, context) => [copySums(shapesOf(node, context)[0], context)],
 };
 
 /** Undefined for what only the CPU runs. */
@@ -44,6 +44,9 @@ export const ENGINE_OPERATORS: { [Name in Op]: EngineOperator<NodeOf<Name>> | un
   averagePool: { sums: (node, context) => [averagePoolSums(node, context)] },
   mean: { sums: (node, context) => [meanSums(node, context)] },
   table: { ...IN_OUTPUT_STAGE, isCheapOnCpu: true },
+  curve: { ...IN_OUTPUT_STAGE, isCheapOnCpu: true },
+  sum: { ...IN_OUTPUT_STAGE, isCheapOnCpu: true },
+  rescale: { sums: (node, context) => [rescaleSums(node, context)], isCheapOnCpu: true },
   concat: { plan: 'join', isCheapOnCpu: true },
   upsample: { sums: (node, context) => [upsampleSums(node, context)] },
   selectChannels: {
@@ -61,9 +64,6 @@ export const ENGINE_OPERATORS: { [Name in Op]: EngineOperator<NodeOf<Name>> | un
   formula: undefined,
   reduce: undefined,
   blend: undefined,
-  rescale: undefined,
-  sum: undefined,
-  curve: undefined,
   toFloat: undefined,
 };
 

@@ -42,7 +42,8 @@ export function placeNodes(graph: Graph, platform: Platform, fc: FcPlacement): P
     if (node.op === 'fc') return placeFc(graph, node, platform, fc, followsFabric);
     if (node.op === 'reshape' && !followsFabric) return { where: 'cpu', why: 'its input is on the CPU' };
     const isMap = graph.tensors[node.output].shape.length === 4;
-    if (ENGINE_OPERATORS[node.op]?.isCheapOnCpu && !isMap && node.inputs.every((id) => madeOnCpu.has(id))) {
+    const isCheapOnCpu = ENGINE_OPERATORS[node.op]?.isCheapOnCpu && runsOnCpu(node);
+    if (isCheapOnCpu && !isMap && node.inputs.every((id) => madeOnCpu.has(id))) {
       return { where: 'cpu', why: 'its inputs are on the CPU' };
     }
     return { where: 'fabric', why: 'the fabric supports it' };
@@ -109,5 +110,5 @@ function formatMs(ms: number): string {
 function whyInFloat({ op }: Node): string {
   if (FLOAT_OPERATORS.has(op)) return 'it is float arithmetic, which the fabric lacks';
   const converts = operatorOf({ op }).types.output !== 'same';
-  return converts ? 'it converts between int8 and float' : 'it is kept in float for its precision';
+  return converts ? 'it converts between integers and float' : 'it is kept in float for its precision';
 }

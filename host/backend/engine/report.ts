@@ -1,6 +1,7 @@
 /** Says how each node of a segment runs, and what it is predicted to cost. */
 import { WORD_BYTES } from '../../../hw-design/interface/engines.js';
 import type { LayerReport } from '../program/plan.js';
+import { hasBytePlanes, type EngineLayer } from './layer.js';
 import type { Context } from './lower/context.js';
 import { whyNotSkipping } from './lower/skipping.js';
 import type { GroupMember } from './schedule/group.js';
@@ -35,12 +36,20 @@ function describeSolo(solo: Solo, { platform }: Context): string {
   return `input sums for all ${steps} steps at once, recurrent matrix ${matrix}`;
 }
 
+function describeWidths({ input, output, table }: EngineLayer): string | undefined {
+  const [wideInput, wideOutput] = [input, output].map((view) => hasBytePlanes(view.storage.shape));
+  if (wideInput) return wideOutput ? '16-bit' : '16-bit input';
+  if (wideOutput) return '16-bit result';
+  return table?.isCurve ? '16-bit activation function' : undefined;
+}
+
 function describe(step: Step, { layer, output }: GroupMember, context: Context): string {
   const { passes } = layer.parts[0].filter;
   const node = context.graph.nodes[layer.nodes[0]];
   const stored = context.weightLayouts.get(layer.nodes[0])?.stored;
   const phrases = [
     layer.input.storage.layout === 'rows' ? 'kernel rows folded' : undefined,
+    describeWidths(layer),
     passes > 1 ? `${passes} passes` : undefined,
     stored?.kind === 'packed' ? `${stored.bits}-bit weights` : undefined,
     context.skipZeros && node.op === 'fc' ? `skips no zeros as ${whyNotSkipping(node, context)}` : undefined,

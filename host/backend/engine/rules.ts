@@ -2,11 +2,13 @@
 import { COMPUTE_FIELDS, TRANSFER_FIELDS } from '../../../hw-design/interface/descriptors.js';
 import { WORD_BYTES } from '../../../hw-design/interface/engines.js';
 import type { Platform } from '../../../hw-design/interface/platform.js';
-import type { Graph } from '../../graph/graph.js';
+import type { Graph, Rescale } from '../../graph/graph.js';
 import { lstmSizes } from '../../graph/lstm.js';
 import type { Node } from '../../graph/operators/index.js';
-import { isFloat, mapShape } from '../../graph/shape.js';
+import { factorOf } from '../../graph/rescale.js';
+import { elementBytes, elementCount, isFloat, isWide, mapShape } from '../../graph/shape.js';
 import { largestWindowWords, LONGEST_LOOP, mostUnits } from './limits.js';
+import { FACTOR_LIMIT, MOST_WIDE_TERMS } from './lower/parameters.js';
 import { addTables } from './lower/tables.js';
 import { ENGINE_OPERATORS } from './operators.js';
 
@@ -16,20 +18,22 @@ const LARGEST_MAP = {
   height: 2 ** TRANSFER_FIELDS.rows.bits - 1,
   // Leaves room in the X fields for padding and idle lanes.
   width: 2 ** (COMPUTE_FIELDS.inputRowBytes.bits - 1) / WORD_BYTES,
-  channels: (2 ** TRANSFER_FIELDS.planes.bits - 1) * WORD_BYTES,
 };
+const MOST_BYTE_PLANES = 2 ** TRANSFER_FIELDS.planes.bits - 1;
 const LARGEST_STEP = 255;
 const LARGEST_UPSAMPLING = 2 ** COMPUTE_FIELDS.outputStep.bits - 1;
 
-const int8Only: Rule = (graph, node) =>
+const integersOnly: Rule = (graph, node) =>
   [...node.inputs, node.output].some((id) => isFloat(graph.tensors[id])) ? 'it works in float' : undefined;
 
 const mapSize: Rule = (graph, node) => {
   for (const id of [...node.inputs, node.output]) {
     const shape = mapShape(graph.tensors[id].shape);
+    const channels = Math.floor(MOST_BYTE_PLANES / elementBytes(graph.tensors[id])) * WORD_BYTES;
+    const largest = { ...LARGEST_MAP, channels };
     for (const name of ['height', 'width', 'channels'] as const) {
-      if (shape[name] > LARGEST_MAP[name])
-        return `a ${name} of ${shape[name]} is over the fabric's ${LARGEST_MAP[name]}`;
+      if (shape[name] > largest[name])
+        return `a ${name} of ${shape[name]} is over the fabric's ${largest[name]}`;
     }
   }
   return undefined;
@@ -46,8 +50,9 @@ const windowSize: Rule = (_, node) => {
 };
 
 /** A large window is done as its rows and then its columns, and each of those has to fit. */
-const maxPoolSize: Rule = (_, node, { engine }) => {
-  const longest = Math.min(LONGEST_LOOP, largestWindowWords(engine));
+const maxPoolSize: Rule = (graph, node, { engine }) => {
+  const pixels = Math.floor(largestWindowWords(engine) / elementBytes(graph.tensors[node.output]));
+  const longest = Math.min(LONGEST_LOOP, pixels);
   if (node.op !== 'maxPool' || Math.max(...node.kernel) <= longest) return undefined;
   return `a window of ${node.kernel.join(' x ')} is over this engine's ${longest} a side`;
 };
@@ -60,6 +65,32 @@ const upsampling: Rule = (_, node) =>
 const exactAdd: Rule = (graph, node) =>
   node.op === 'add' && !addTables(graph, node)
     ? "the output stage's tables cannot give its scales exactly"
+    : undefined;
+
+/** An int8 result saturates long before the factor reaches its limit, but an int16 one need not. */
+const wideFactor: Rule = (graph, node) => {
+  if (!isWide(graph.tensors[node.output])) return undefined;
+  const factor = rescalesOf(node)
+    .map(factorOf)
+    .find((candidate) => candidate >= FACTOR_LIMIT);
+  if (factor === undefined) return undefined;
+  return `its scales give a factor of ${Math.round(factor)}, and the fabric's for int16 results are below ${FACTOR_LIMIT}`;
+};
+
+function rescalesOf(node: Node): Rescale[] {
+  if ('multipliers' in node)
+    return Array.from(node.multipliers, (multiplier, channel) => ({
+      multiplier,
+      shift: node.shifts[channel],
+    }));
+  return 'rescale' in node ? [node.rescale] : [];
+}
+
+const wideAverage: Rule = (graph, node) =>
+  node.op === 'averagePool' &&
+  isWide(graph.tensors[node.output]) &&
+  elementCount(node.kernel) > MOST_WIDE_TERMS
+    ? `a window of ${node.kernel.join(' x ')} is over the ${MOST_WIDE_TERMS} int16 values that the fabric averages exactly`
     : undefined;
 
 const freeReshape: Rule = (graph, node) => {
@@ -75,7 +106,18 @@ const lstmSize: Rule = (graph, node, { engine }) =>
     ? `its ${lstmSizes(graph, node).units} units are over this engine's ${mostUnits(engine)}`
     : undefined;
 
-const RULES = [int8Only, freeReshape, mapSize, windowSize, maxPoolSize, upsampling, exactAdd, lstmSize];
+const RULES = [
+  integersOnly,
+  freeReshape,
+  mapSize,
+  windowSize,
+  maxPoolSize,
+  upsampling,
+  exactAdd,
+  wideFactor,
+  wideAverage,
+  lstmSize,
+];
 
 /** Why the fabric cannot run this node, or undefined if it can. */
 export function fabricRefusal(graph: Graph, node: Node, platform: Platform): string | undefined {

@@ -55,6 +55,8 @@ export interface SegmentTrace {
 export interface FabricSegment extends FabricWork {
   inputLayouts: Map<TensorId, FabricLayout>;
   scratchBytes: number;
+  /** The oldest version whose engines run the chain. */
+  descriptorVersion: number;
   /** By node index: the initial values, among the constants, of each state that goes on from run to run. */
   carriedStates: Map<number, { offset: number; bytes: number }>;
   /** For each node with weights, by index: where `unpackFabricWeights` finds its weights again. */

@@ -1,12 +1,15 @@
 import {
   DESCRIPTOR_FORMATS,
+  DESCRIPTOR_VERSION,
   HEADER_FIELDS,
+  INT8_DESCRIPTOR_VERSION,
   OPCODES,
   PARAMETER_FIELDS,
   type COMPUTE_FIELDS,
   type GATES_FIELDS,
   type TRANSFER_FIELDS,
 } from '../../../hw-design/interface/descriptors.js';
+import type { Clamp } from '../../graph/graph.js';
 import { RecordCodec, type Values } from './record.js';
 
 /** Only loads of weights have these. */
@@ -87,6 +90,40 @@ export function descriptorWords(opcode: keyof typeof OPCODES): number {
   return opcode === 'link' || opcode === 'end'
     ? DESCRIPTOR_FORMATS.link.words
     : DESCRIPTOR_FORMATS.transfer.words;
+}
+
+type Limit = 'clampMin' | 'clampMax' | 'tableMin' | 'tableMax';
+type LimitFields = Pick<Compute, Limit | `${Limit}High`>;
+
+/** The limits before and after the table. Those of 16 bits take two fields each. */
+export function limitFields(clamp: Clamp, table: Clamp, areWide: boolean): LimitFields {
+  const low = (limit: number): number => (areWide ? (limit << 24) >> 24 : limit);
+  const high = (limit: number): number => (areWide ? limit >> 8 : 0);
+  return {
+    clampMin: low(clamp.min),
+    clampMax: low(clamp.max),
+    tableMin: low(table.min),
+    tableMax: low(table.max),
+    clampMinHigh: high(clamp.min),
+    clampMaxHigh: high(clamp.max),
+    tableMinHigh: high(table.min),
+    tableMaxHigh: high(table.max),
+  };
+}
+
+export function limitOf(compute: Compute, name: Limit): number {
+  const isWide = compute.bytePlanes || compute.curve;
+  return isWide ? (compute[`${name}High`] << 8) | (compute[name] & 0xff) : compute[name];
+}
+
+/** The oldest version, among those that are still written, whose engines run these commands. */
+export function descriptorVersionOf(commands: readonly Command[]): number {
+  const hasInt16 = commands.some(
+    (command) =>
+      command.opcode === 'compute' &&
+      (command.compute.wideInput || command.compute.bytePlanes || command.compute.curve),
+  );
+  return hasInt16 ? DESCRIPTOR_VERSION : INT8_DESCRIPTOR_VERSION;
 }
 
 export function transferWords({ runWords, rows, planes }: Transfer): number {

@@ -13,6 +13,7 @@ import {
   DESCRIPTOR_FORMATS,
   DESCRIPTOR_VERSION,
   HEADER_FIELDS,
+  INT8_DESCRIPTOR_VERSION,
   OLDEST_DESCRIPTOR_VERSION,
   OPCODES,
   REGIONS,
@@ -182,7 +183,7 @@ export function descriptorAccessors(): string {
   return assemblyScriptFile([
     "import { extractField, storeField } from '../bits';",
     '',
-    ...constants({ DESCRIPTOR_VERSION, OLDEST_DESCRIPTOR_VERSION, WORD_BYTES }),
+    ...constants({ DESCRIPTOR_VERSION, INT8_DESCRIPTOR_VERSION, OLDEST_DESCRIPTOR_VERSION, WORD_BYTES }),
     ...enumeration('OP', OPCODES),
     ...enumeration('REGION', REGIONS),
     '/** 0 for an unknown opcode. */',

@@ -19,6 +19,7 @@ package zyn_types;
   localparam int GATED_COUNT_BITS = 9;  // inputs gated in a step: 0 to 256
   localparam int ACTIVITY_BITS = 3;  // one of the counters of cycles
   localparam int SLOT_BITS = 3;  // which eighth of a weight row
+  localparam int BEAT_BITS = 4;  // one of the pieces in which a group goes through the output stage
   localparam int SPAN_BITS = 3;  // low address bits that a packed word can cover
   localparam int BANK_NUMBER_BITS = 5;  // one of a buffer's banks
   localparam int SELECT_BITS = 6;  // one of a zyn_word_mux's words
@@ -104,6 +105,8 @@ package zyn_types;
     logic parameters;     // reads a plane's parameter row
     logic residual;       // reads a group's residuals
     logic multiply;       // a step of the array
+    logic low_bytes;      // it reads the low bytes of 16-bit activations or residuals
+    logic high_bytes;     // or their high bytes
     logic closes_sum;     // last step of a sum
     logic opens_pool;     // the sum is the first of its pooling window
     logic closes_group;   // last step of the window's last sum

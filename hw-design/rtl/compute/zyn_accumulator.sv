@@ -12,6 +12,7 @@ module zyn_accumulator #(
     input wire                                 clear_i,   // the next sum starts from 0
     input wire [zyn_types::PRODUCT_BITS-1:0]   product_i,
     input wire                                 carry_i,
+    input wire                                 high_i,    // both are of high bytes, and count 256 times
     input wire                                 recall_i,  // the next sum starts from recalled_i
     input wire [zyn_pkg::ACCUMULATOR_BITS-1:0] recalled_i,
 
@@ -19,6 +20,7 @@ module zyn_accumulator #(
     input wire pool_opened_i,  // that sum is the first of its window
 
     input  wire                                  group_closed_i,  // the largest sum enters the queue
+    input  wire                                  move_i,          // the queue moves on
     input  wire  [zyn_pkg::ACCUMULATOR_BITS-1:0] behind_i,        // the next place in the queue
     output logic [zyn_pkg::ACCUMULATOR_BITS-1:0] leaving_o        // this place
 );
@@ -26,7 +28,11 @@ module zyn_accumulator #(
 
   logic signed [ACCUMULATOR_BITS-1:0] sum_q, total_q, largest_q;
 
-  wire [ACCUMULATOR_BITS:0] with_carry = {sum_q, 1'b1} + {ACCUMULATOR_BITS'($signed(product_i)), carry_i};
+  // A low byte of carries hands the carry up to the shifted product. The choice fits the adder's own LUTs, as long
+  // as sum_q stays on the carry chain's direct input, which writing the addition as a subtraction ensures.
+  wire [ACCUMULATOR_BITS-1:0] shifted = ACCUMULATOR_BITS'($signed({product_i, {8{carry_i}}}));
+  wire [ACCUMULATOR_BITS-1:0] addend = high_i ? shifted : ACCUMULATOR_BITS'($signed(product_i));
+  wire [ACCUMULATOR_BITS:0] with_carry = {sum_q, 1'b0} - ~{addend, carry_i};
   wire [ACCUMULATOR_BITS-1:0] total = ACCUMULATOR_BITS'(with_carry >> 1);
 
   // A second register for the closed sum lets the first use its reset pin, which costs no logic.
@@ -37,7 +43,7 @@ module zyn_accumulator #(
     total_q <= total;
     if (sum_closed_i && (pool_opened_i || total_q > largest_q)) largest_q <= total_q;
     if (group_closed_i) leaving_o <= largest_q;
-    else if (!LAST) leaving_o <= behind_i;
+    else if (!LAST && move_i) leaving_o <= behind_i;
   end
 endmodule
 

@@ -4,7 +4,7 @@
 // so the maximum can be taken before it, and pooling costs the output stage nothing.
 //
 // Three cycles after a group closes, its first OUTPUT_PIXELS lanes show on sums_o. The others follow, that
-// many in each cycle, while the next group accumulates.
+// many in each cycle, or in every other for 16-bit results, while the next group accumulates.
 //
 // Lane 0 can keep the sums of several planes from one descriptor to the next. A gathered burst brings one
 // input's weights for all of those planes, so none of them is finished before the last input.
@@ -17,6 +17,7 @@ module zyn_accumulators #(
     input wire start_i,        // of a descriptor
     input wire resume_i,       // sums go on from those held
     input wire hold_i,         // a sum that closes stays, for the next descriptor
+    input wire wide_i,         // results have 16 bits
     input wire interleaved_i,  // each plane has a held sum of its own
 
     /* verilator lint_off UNUSEDSIGNAL */
@@ -37,7 +38,7 @@ module zyn_accumulators #(
     $error("OUTPUT_PIXELS must divide PIXELS");
   end
 
-  logic sum_closed_q, pool_opened_q, group_closing_q, group_closed_q;
+  logic sum_closed_q, pool_opened_q, group_closing_q, group_closed_q, move_q;
 
   wire clear = (start_i && !resume_i) || (step_i.closes_sum && (!hold_i || interleaved_i));
   wire recall = step_i.opens_plane && interleaved_i && resume_i;
@@ -61,6 +62,7 @@ module zyn_accumulators #(
     pool_opened_q   <= step_i.opens_pool;
     group_closing_q <= step_i.closes_group;
     group_closed_q  <= group_closing_q;
+    move_q          <= !wide_i || (!group_closed_q && !move_q);
   end
 
   for (genvar i = 0; i < SUMS; i++) begin : g_sum
@@ -78,11 +80,13 @@ module zyn_accumulators #(
         .clear_i       (clear),
         .product_i     (products_i[i*ACCUMULATOR_BITS+:zyn_types::PRODUCT_BITS]),
         .carry_i       (carries_i[i]),
+        .high_i        (step_i.high_bytes),
         .recall_i      (recall),
         .recalled_i    (recalled_q[i%CHANNELS*ACCUMULATOR_BITS+:ACCUMULATOR_BITS]),
         .sum_closed_i  (sum_closed_q),
         .pool_opened_i (pool_opened_q),
         .group_closed_i(group_closed_q),
+        .move_i        (move_q),
         .behind_i      (behind),
         .leaving_o     (leaving)
     );

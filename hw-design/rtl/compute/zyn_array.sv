@@ -7,7 +7,8 @@
 // down one slice a cycle, so each row's operands are delayed by its place in its cascade.
 //
 // With centre_i the zero point is subtracted first. Only then is the product of a real zero 0, so that it can
-// be gated, and its weights need not even be there. It makes activations 9 bits wide.
+// be gated, and its weights need not even be there. It makes activations 9 bits wide, which is also what the
+// unsigned low bytes of 16-bit activations need.
 //
 // Depthwise weights leave all but two slices of a column idle. With pair_taps_i, the two below them
 // multiply the same channels of the next tap.
@@ -22,6 +23,7 @@ module zyn_array #(
 
     input wire                                 pair_taps_i,   // the idle slices take next_taps_i
     input wire                                 centre_i,      // never with pair_taps_i
+    input wire                                 unsigned_i,    // the taps are low bytes; zero_point_i must be 0
     input wire [7:0]                           zero_point_i,  // subtracted with centre_i
     input wire [zyn_pkg::WEIGHT_ROW_BITS-1:0]  weights_i,     // [input channel][output channel], within +-127
     input wire [PIXELS*zyn_pkg::WORD_BITS-1:0] taps_i,        // [lane][input channel]
@@ -76,8 +78,8 @@ module zyn_array #(
     for (genvar row = 0; row < CHANNELS; row++) begin : g_operand
       wire signed [7:0] tap = taps_i[lane*WORD_BITS+row*8+:8];
       wire signed [7:0] next_tap = next_taps_i[lane*WORD_BITS+(row+CHANNELS-2)%CHANNELS*8+:8];
-      wire [OPERAND_BITS-1:0] own = OPERAND_BITS'(tap) - OPERAND_BITS'(offset_q);
-      wire [OPERAND_BITS-1:0] paired = pair_taps_i ? OPERAND_BITS'(next_tap) : own;
+      wire [OPERAND_BITS-1:0] own = {tap[7] && !unsigned_i, tap} - OPERAND_BITS'(offset_q);
+      wire [OPERAND_BITS-1:0] paired = pair_taps_i ? {next_tap[7] && !unsigned_i, next_tap} : own;
       logic [OPERAND_BITS-1:0] activation, paired_activation;
       logic multiply_q, multiply, gated_q;
 

@@ -125,12 +125,18 @@ module zyn_compute #(
 
   logic [PIXELS*WORD_BITS-1:0] taps, next_taps;
   logic [BANKS/2*WORD_BITS-1:0] even_banks, odd_banks;
-  logic residuals_valid, gates_read;
+  logic residuals_valid, gates_read, pads_low_bytes, low_bytes_q, high_bytes;
+  logic [7:0] pad_value;
   logic [ADDRESS_BITS-1:0] gates_address;
 
   // The gate unit reads as residuals are read.
   wire reads_plainly = step.residual || gates_read;
   wire [ADDRESS_BITS-1:0] plain_address = runs_gates_q ? gates_address : residual_address;
+
+  // The pad value is the high byte of a 16-bit one.
+  zyn_delay #(.WIDTH(1), .CYCLES(OPERANDS_AT - 1)) u_low_bytes (.clk_i, .data_i(step.low_bytes), .data_o(pads_low_bytes));
+  always_ff @(posedge clk_i) low_bytes_q <= pads_low_bytes;
+  assign pad_value = pads_low_bytes ? '0 : tile_q.pad_value;
 
   for (genvar pair = 0; pair < BANKS / 2; pair++) begin : g_pair
     assign even_banks[pair*WORD_BITS+:WORD_BITS] = window_i[2*pair*WORD_BITS+:WORD_BITS];
@@ -156,6 +162,7 @@ module zyn_compute #(
         .word_o            (word),
         .even_banks_i      (even_banks),
         .odd_banks_i       (odd_banks),
+        .pad_value_i       (pad_value),
         .tap_o             (taps[lane*WORD_BITS+:WORD_BITS]),
         .next_tap_o        (next_taps[lane*WORD_BITS+:WORD_BITS])
     );
@@ -169,10 +176,10 @@ module zyn_compute #(
       .data_o(window_read_o)
   );
 
-  zyn_delay #(.WIDTH(1), .CYCLES(OPERANDS_AT)) u_residuals_valid (
+  zyn_delay #(.WIDTH(2), .CYCLES(OPERANDS_AT)) u_residuals_valid (
       .clk_i,
-      .data_i(step.residual),
-      .data_o(residuals_valid)
+      .data_i({step.residual, step.high_bytes}),
+      .data_o({residuals_valid, high_bytes})
   );
 
   // Weights
@@ -216,6 +223,7 @@ module zyn_compute #(
       .clk_i,
       .pair_taps_i (tile_q.pair_taps),
       .centre_i    (tile_q.centre),
+      .unsigned_i  (low_bytes_q),
       .zero_point_i(tile_q.pad_value),
       .weights_i   (weights),
       .taps_i      (taps),
@@ -232,6 +240,7 @@ module zyn_compute #(
       .start_i      (start_q),
       .resume_i     (tile_q.resume),
       .hold_i       (tile_q.hold),
+      .wide_i       (tile_q.wide),
       .interleaved_i(tile_q.interleaved),
       .step_i       (step_at_sums),
       .products_i   (products),
@@ -263,6 +272,8 @@ module zyn_compute #(
       .table_address_i,
       .table_word_i,
       .residuals_valid_i (residuals_valid),
+      .residuals_high_i  (high_bytes),
+      .residuals_last_i  (!low_bytes_q),
       .residuals_i       (taps),
       .group_i           (group_leaves),
       .first_group_i     (first_group),
@@ -352,6 +363,21 @@ module zyn_compute #(
   assert property (@(posedge clk_i) disable iff (rst_i)
       start_q && tile_q.use_residual |-> tile_q.output_step == 1)
   else $error("a descriptor reads residuals with an outputStep other than 1");
+
+  wide_input_has_no_zero_point :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      start_q && tile_q.wide_input && tile_q.centre |-> tile_q.pad_value == '0)
+  else $error("a descriptor centres 16-bit activations on a zero point other than 0");
+
+  curve_needs_table :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      start_q && tile_q.curve |-> tile_q.use_table)
+  else $error("a descriptor sets curve without useTable");
+
+  residuals_match_results :
+  assert property (@(posedge clk_i) disable iff (rst_i)
+      start_q && tile_q.use_residual |-> tile_q.wide == tile_q.curve)
+  else $error("a descriptor reads residuals with only one of wide and curve");
 
   held_planes_fit :
   assert property (@(posedge clk_i) disable iff (rst_i)

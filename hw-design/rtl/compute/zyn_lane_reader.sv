@@ -26,6 +26,7 @@ module zyn_lane_reader #(
     input  wire  [BANKS/2*zyn_pkg::WORD_BITS-1:0]   even_banks_i,  // the window's banks 0, 2, 4 and so on
     input  wire  [BANKS/2*zyn_pkg::WORD_BITS-1:0]   odd_banks_i,   // and 1, 3, 5
 
+    input  wire  [7:0]                    pad_value_i,  // 7 cycles after the other inputs
     output logic [zyn_pkg::WORD_BITS-1:0] tap_o,
     output logic [zyn_pkg::WORD_BITS-1:0] next_tap_o  // the following word; meaningful only when tap_o is a whole word
 );
@@ -138,8 +139,8 @@ module zyn_lane_reader #(
     coarse7_q <= both_words[{1'b0, byte6_q[3:2], 5'd0}+:COARSE_BITS];
     second7_q <= second_word;
     byte7_q   <= byte6_q[1:0];
-    for (int i = 0; i < WORD_BYTES; i++) tap_o[i*8+:8] <= real7[i] ? aligned[i*8+:8] : tile_i.pad_value;
-    next_tap_o <= real7[MASK_BITS-1] ? second7_q : {WORD_BYTES{tile_i.pad_value}};
+    for (int i = 0; i < WORD_BYTES; i++) tap_o[i*8+:8] <= real7[i] ? aligned[i*8+:8] : pad_value_i;
+    next_tap_o <= real7[MASK_BITS-1] ? second7_q : {WORD_BYTES{pad_value_i}};
   end
 endmodule
 

@@ -1,9 +1,10 @@
 `default_nettype none
 
-// Turns sums into int8 results, OUTPUT_PIXELS pixels of 16 channels in each cycle: bias, rescaling and
+// Turns sums into results, OUTPUT_PIXELS pixels of 16 channels in each cycle: bias, rescaling and
 // clamp, then the table with the residual. A group's sums start to arrive one cycle after group_i.
 //
-// Wide results have 16 bits. Their high bytes follow the whole group's low bytes down the same path.
+// For 16-bit results each beat of sums stays for two cycles, which give its low bytes and then its high bytes.
+// So nothing before the table, and no write port, is any wider for them.
 module zyn_output_stage #(
     parameter int PIXELS        = 4,  // lanes in a group
     parameter int OUTPUT_PIXELS = 1   // lanes finished in a cycle
@@ -26,7 +27,9 @@ module zyn_output_stage #(
     /* verilator lint_on UNUSEDSIGNAL */
 
     input wire                                 residuals_valid_i,
-    input wire [PIXELS*zyn_pkg::WORD_BITS-1:0] residuals_i,  // of a whole group
+    input wire                                 residuals_high_i,  // they are high bytes
+    input wire                                 residuals_last_i,  // no high bytes follow
+    input wire [PIXELS*zyn_pkg::WORD_BITS-1:0] residuals_i,       // of a whole group
 
     input wire                                    group_i,        // a group has closed
     input wire                                    first_group_i,  // it takes the waiting parameters
@@ -45,10 +48,12 @@ module zyn_output_stage #(
   localparam int CHANNELS = zyn_pkg::CHANNELS;
   localparam int ACCUMULATOR_BITS = zyn_pkg::ACCUMULATOR_BITS;
   localparam int BEATS = PIXELS / OUTPUT_PIXELS;
-  localparam int BEAT_BITS = 4;
+  localparam int BEAT_BITS = zyn_types::BEAT_BITS;
   localparam int PLACE_BITS = 1 + OUTPUT_PIXELS + ADDRESS_BITS;
   localparam int REQUANTISE_CYCLES = 8;
   localparam int TABLE_CYCLES = 4;
+  localparam int CURVE_CYCLES = 7;  // what a curve takes beyond those
+  localparam int RESIDUAL_CYCLES = 2;
   localparam int BEAT_WIDTH = OUTPUT_PIXELS * WORD_BITS;
 
   if ((OUTPUT_PIXELS != 1 && OUTPUT_PIXELS != 2 && OUTPUT_PIXELS != 4) || PIXELS % OUTPUT_PIXELS != 0)
@@ -60,22 +65,24 @@ module zyn_output_stage #(
   end
 
   // The beat whose sums are on sums_i.
-  logic active_q, last_group_q;
+  logic active_q, high_q, last_group_q;
   logic [BEAT_BITS-1:0] beat_q;
   logic [PIXELS-1:0] inside_q;
   logic [ADDRESS_BITS-1:0] address_q;
 
-  wire last_beat = active_q && beat_q == BEAT_BITS'(BEATS - 1);
+  wire ends_beat = !tile_i.wide || high_q;
+  wire last_beat = active_q && ends_beat && beat_q == BEAT_BITS'(BEATS - 1);
   assign parameters_taken_o = group_i && first_group_i;
 
   always_ff @(posedge clk_i) begin
+    high_q <= active_q && !ends_beat;
     if (group_i) begin
       active_q     <= 1'b1;
       beat_q       <= '0;
       last_group_q <= last_group_i;
       inside_q     <= inside_i;
       address_q    <= address_i;
-    end else begin
+    end else if (ends_beat) begin
       active_q  <= active_q && !last_beat;
       beat_q    <= beat_q + 1'b1;
       inside_q  <= inside_q >> OUTPUT_PIXELS;
@@ -87,56 +94,75 @@ module zyn_output_stage #(
     end
   end
 
-  // The beats of high bytes, at the same stage.
-  logic [OUTPUT_PIXELS-1:0] high_inside;
-  logic [ADDRESS_BITS-1:0] low_address;
-  logic [15:0] min_q, max_q;
-  logic high_beat, high_ends_tile, high_bytes_due;
+  // The limits. Wide results that are not byte planes are an LSTM's sums, which only saturate.
+  logic [15:0] min_q, max_q, table_min_q, table_max_q;
 
-  wire ends_last_group = last_beat && last_group_q;
+  wire has_wide_limits = tile_i.byte_planes || tile_i.curve;
+  wire saturates = tile_i.wide && !tile_i.byte_planes;
 
-  zyn_delay #(.WIDTH(2 + OUTPUT_PIXELS + ADDRESS_BITS), .CYCLES(BEATS)) u_high_beat (
-      .clk_i,
-      .data_i({active_q && tile_i.wide, ends_last_group, inside_q[OUTPUT_PIXELS-1:0], address_q}),
-      .data_o({high_beat, high_ends_tile, high_inside, low_address})
-  );
-
-  zyn_delay #(.WIDTH(1), .CYCLES(REQUANTISE_CYCLES)) u_high_due (.clk_i, .data_i(high_beat), .data_o(high_bytes_due));
+  function automatic logic [15:0] limit(input logic is_wide, input logic [7:0] high, input logic [7:0] low);
+    limit = {is_wide ? high : {8{low[7]}}, low};
+  endfunction
 
   always_ff @(posedge clk_i) begin
-    min_q <= tile_i.wide ? 16'h8000 : 16'($signed(tile_i.clamp_min));
-    max_q <= tile_i.wide ? 16'h7fff : 16'($signed(tile_i.clamp_max));
+    min_q       <= saturates ? 16'h8000 : limit(has_wide_limits, tile_i.clamp_min_high, tile_i.clamp_min);
+    max_q       <= saturates ? 16'h7fff : limit(has_wide_limits, tile_i.clamp_max_high, tile_i.clamp_max);
+    table_min_q <= limit(has_wide_limits, tile_i.table_min_high, tile_i.table_min);
+    table_max_q <= limit(has_wide_limits, tile_i.table_max_high, tile_i.table_max);
   end
 
-  // Residuals are read long before their sums are rescaled. At most one group in two cycles has any.
-  logic [PIXELS*WORD_BITS-1:0] waiting_residuals;
-  logic [BEAT_WIDTH-1:0] residuals_q;
-  logic [BEAT_BITS-1:0] residual_beat;
-  logic residuals_used;
-  /* verilator lint_off UNUSEDSIGNAL */
-  logic residuals_waiting;
-  /* verilator lint_on UNUSEDSIGNAL */
+  // Which byte the table stage gives. A curve's 8-bit result is its high byte, rounded.
+  logic value_high, curve_high, result_high_q;
+  logic [7:0] min_byte_q, max_byte_q;
 
-  zyn_delay #(.WIDTH(1 + BEAT_BITS), .CYCLES(REQUANTISE_CYCLES - 1)) u_residual_beat (
+  zyn_delay #(.WIDTH(1), .CYCLES(REQUANTISE_CYCLES)) u_value_high (.clk_i, .data_i(high_q), .data_o(value_high));
+
+  zyn_delay #(.WIDTH(1), .CYCLES(TABLE_CYCLES + CURVE_CYCLES - 2)) u_curve_high (
       .clk_i,
-      .data_i({last_beat, active_q ? beat_q : BEAT_BITS'(0)}),
-      .data_o({residuals_used, residual_beat})
+      .data_i(value_high),
+      .data_o(curve_high)
   );
 
-  /* verilator lint_off PINCONNECTEMPTY */
-  zyn_fifo #(.WIDTH(PIXELS * WORD_BITS), .DEPTH(16), .POP_WAITS(1)) u_residuals (
+  wire result_high = tile_i.curve && (curve_high || !tile_i.wide);
+  wire [15:0] rounding = tile_i.wide ? 16'h0000 : 16'h0080;
+
+  always_ff @(posedge clk_i) begin
+    result_high_q <= result_high;
+    min_byte_q    <= result_high ? table_min_q[15:8] : table_min_q[7:0];
+    max_byte_q    <= result_high ? table_max_q[15:8] : table_max_q[7:0];
+  end
+
+  // Residuals are read long before their sums are rescaled. Each beat's are asked for just in time.
+  logic [BEAT_WIDTH-1:0] residual_bytes;
+  logic [2*BEAT_WIDTH-1:0] residual_values;
+  logic [BEAT_BITS-1:0] residual_beat;
+  logic residuals_high, residuals_used;
+
+  zyn_curve_delay #(
+      .WIDTH       (2 + BEAT_BITS),
+      .CYCLES      (REQUANTISE_CYCLES - RESIDUAL_CYCLES),
+      .CURVE_CYCLES(CURVE_CYCLES)
+  ) u_residual_beat (
+      .clk_i,
+      .curve_i(tile_i.curve),
+      .data_i ({last_beat, high_q, active_q ? beat_q : BEAT_BITS'(0)}),
+      .data_o ({residuals_used, residuals_high, residual_beat})
+  );
+
+  zyn_residuals #(.PIXELS(PIXELS), .OUTPUT_PIXELS(OUTPUT_PIXELS)) u_residuals (
       .clk_i,
       .rst_i,
-      .push_i (residuals_valid_i),
-      .data_i (residuals_i),
-      .ready_o(),
-      .pop_i  (residuals_used),
-      .data_o (waiting_residuals),
-      .valid_o(residuals_waiting)
+      .used_i      (tile_i.use_residual),
+      .write_i     (residuals_valid_i),
+      .write_high_i(residuals_high_i),
+      .write_last_i(residuals_last_i),
+      .written_i   (residuals_i),
+      .beat_i      (residual_beat),
+      .read_high_i (residuals_high),
+      .read_last_i (residuals_used),
+      .bytes_o     (residual_bytes),
+      .values_o    (residual_values)
   );
-  /* verilator lint_on PINCONNECTEMPTY */
-
-  always_ff @(posedge clk_i) residuals_q <= waiting_residuals[residual_beat*BEAT_WIDTH+:BEAT_WIDTH];
 
   for (genvar channel = 0; channel < CHANNELS; channel++) begin : g_channel
     logic [ACCUMULATOR_BITS-1:0] bias;
@@ -158,7 +184,6 @@ module zyn_output_stage #(
     for (genvar pixel = 0; pixel < OUTPUT_PIXELS; pixel++) begin : g_pixel
       localparam int LANE = pixel * CHANNELS + channel;
       logic [15:0] rescaled;
-      logic [7:0] high_byte;
 
       zyn_requantise u_requantise (
           .clk_i,
@@ -173,8 +198,6 @@ module zyn_output_stage #(
           .result_o     (rescaled)
       );
 
-      zyn_delay #(.WIDTH(8), .CYCLES(BEATS)) u_high_byte (.clk_i, .data_i(rescaled[15:8]), .data_o(high_byte));
-
       zyn_table u_table (
           .clk_i,
           .write_i        (table_write_i),
@@ -182,11 +205,17 @@ module zyn_output_stage #(
           .write_first_i  (table_word_i[0+:zyn_pkg::TABLE_ENTRY_BITS]),
           .write_second_i (table_word_i[WORD_BITS/2+:zyn_pkg::TABLE_ENTRY_BITS]),
           .enable_i       (tile_i.use_table),
+          .curve_i        (tile_i.curve),
           .slot_i         (tile_i.table_slot),
-          .min_i          (tile_i.table_min),
-          .max_i          (tile_i.table_max),
-          .value_i        (high_bytes_due ? high_byte : rescaled[7:0]),
-          .residual_i     (residuals_q[LANE*8+:8]),
+          .min_i          (table_min_q),
+          .max_i          (table_max_q),
+          .value_i        (rescaled),
+          .value_high_i   (value_high),
+          .residual_i     (residual_bytes[LANE*8+:8]),
+          .addend_i       (residual_values[LANE*16+:16] | rounding),
+          .result_high_i  (result_high_q),
+          .min_byte_i     (min_byte_q),
+          .max_byte_i     (max_byte_q),
           .result_o       (result_word_o[LANE*8+:8])
       );
     end
@@ -196,13 +225,18 @@ module zyn_output_stage #(
   logic [ADDRESS_BITS-1:0] first_address;
   logic ends_tile;
 
-  wire [PLACE_BITS-1:0] low_place = {ends_last_group && !tile_i.wide, inside_q[OUTPUT_PIXELS-1:0], address_q};
-  wire [PLACE_BITS-1:0] high_place = {high_ends_tile, high_inside, low_address + 1'b1};
+  wire [ADDRESS_BITS-1:0] to_high_bytes = tile_i.byte_planes ? tile_i.output_plane_pitch >> 1 : ADDRESS_BITS'(1);
+  wire [ADDRESS_BITS-1:0] address = address_q + (high_q ? to_high_bytes : '0);
 
-  zyn_delay #(.WIDTH(PLACE_BITS), .CYCLES(REQUANTISE_CYCLES + TABLE_CYCLES - 1)) u_place (
+  zyn_curve_delay #(
+      .WIDTH       (PLACE_BITS),
+      .CYCLES      (REQUANTISE_CYCLES + TABLE_CYCLES - 1),
+      .CURVE_CYCLES(CURVE_CYCLES)
+  ) u_place (
       .clk_i,
-      .data_i(high_beat ? high_place : low_place),
-      .data_o({ends_tile, writes, first_address})
+      .curve_i(tile_i.curve),
+      .data_i ({last_beat && last_group_q, inside_q[OUTPUT_PIXELS-1:0], address}),
+      .data_o ({ends_tile, writes, first_address})
   );
 
   wire [ADDRESS_BITS-1:0] step = ADDRESS_BITS'(tile_i.output_step);
@@ -227,11 +261,6 @@ module zyn_output_stage #(
       group_i |-> !active_q || last_beat)
   else $error("a group of sums arrived before the previous one had left");
 
-  high_bytes_have_room :
-  assert property (@(posedge clk_i) disable iff (rst_i)
-      high_beat |-> !active_q)
-  else $error("a group of sums arrived while the high bytes of the previous one were leaving");
-
   parameters_have_room :
   assert property (@(posedge clk_i) disable iff (rst_i)
       parameters_valid_i |-> !parameters_waiting_q || parameters_taken_o)
@@ -241,11 +270,6 @@ module zyn_output_stage #(
   assert property (@(posedge clk_i) disable iff (rst_i)
       parameters_taken_o |-> parameters_waiting_q)
   else $error("a plane's sums arrived before its parameters");
-
-  residuals_come_first :
-  assert property (@(posedge clk_i) disable iff (rst_i)
-      residuals_used && tile_i.use_residual |-> residuals_waiting)
-  else $error("a group's sums were rescaled before its residuals had arrived");
 
   for (genvar channel = 0; channel < CHANNELS; channel++) begin : g_rescaling
     /* verilator lint_off UNUSEDSIGNAL */

@@ -5,6 +5,8 @@
 // Each output plane opens with a read of its parameters, and each group of pixels may close with a read of
 // its residuals. Nothing downstream can stall, so the two hazards are avoided here: a group closes no
 // sooner than the output stage can take it, and parameters are read only when there is room for them.
+//
+// For 16 bits, a step or a read of residuals takes two cycles: the low bytes, and then the high bytes.
 module zyn_sequencer #(
     parameter int PIXELS       = 4,  // lanes
     parameter int DRAIN_CYCLES = 4   // cycles that the output stage needs for a group of 8-bit results
@@ -57,6 +59,8 @@ module zyn_sequencer #(
 
   state_e state_q, after_residual_q, after_group;
   logic seeded, parameters_waiting_q, parameters_kept_q, opens_pool_q, first_group_q, drained_q;
+  logic low_bytes_q;  // the step is on low bytes, so the next has the same weights and tap
+  logic high_residuals_q;
   logic [DRAIN_BITS-1:0] drain_left_q;
   logic [SLOT_ADDRESS_BITS-1:0] slot_q, plane_slot_q, slot_step_q, next_plane_slot_q;
   logic [PIXELS*zyn_types::PIXEL_BITS-1:0] pixels;
@@ -69,15 +73,19 @@ module zyn_sequencer #(
   logic last_column, last_row, last_plane, last_pass, last_pool_column, last_pool_row, last_group, last_output;
   logic [X_BITS-1:0] column_x, pool_x;
   logic [TAP_Y_BITS-1:0] row_y, pool_y;
-  logic [BUFFER_ADDRESS_BITS-1:0] row_words, pool_words, plane_words, result_base, input_base_q, residual_base_q;
+  logic [BUFFER_ADDRESS_BITS-1:0] row_words, pool_words, plane_words, result_base;
+  logic [BUFFER_ADDRESS_BITS-1:0] input_base_q, high_input_base_q, residual_base_q;
 
-  wire ends_row = last_column;
+  wire ends_tap = !low_bytes_q;
+  wire ends_row = ends_tap && last_column;
   wire ends_plane = ends_row && last_row;
   wire ends_pass = ends_plane && last_plane;
   wire ends_sum = ends_pass && last_pass;
   wire ends_pool_row = ends_sum && last_pool_column;
   wire ends_group = ends_pool_row && last_pool_row;
 
+  wire high_bytes = tile_i.wide_input && !low_bytes_q;
+  wire low_residuals = state_q == RESIDUAL && tile_i.wide && !high_residuals_q;
   wire has_parameters = !tile_i.hold && !tile_i.keep_parameters;
   wire open_plane = state_q == PARAMETERS && (parameters_kept_q || !parameters_waiting_q);
   wire read_parameters = open_plane && !parameters_kept_q;
@@ -105,7 +113,7 @@ module zyn_sequencer #(
       .first_i  (X_BITS'(0)),
       .step_i   (X_BITS'(tile_i.tap_x)),
       .restart_i(start_i),
-      .advance_i(multiply),
+      .advance_i(multiply && ends_tap),
       .last_o   (last_column),
       .offset_o (column_x)
   );
@@ -195,6 +203,8 @@ module zyn_sequencer #(
       if (tile_i.advance_input_plane) input_base_q <= input_base_q + tile_i.input_plane_pitch;
       residual_base_q <= residual_base_q + tile_i.residual_plane_pitch;
     end
+    // A plane opens with its parameters, which leaves time for this.
+    high_input_base_q <= input_base_q + (tile_i.input_plane_pitch >> 1);
   end
 
   always_ff @(posedge clk_i) begin
@@ -202,9 +212,13 @@ module zyn_sequencer #(
       IDLE:       if (seeded) state_q <= PARAMETERS;
       PARAMETERS: if (open_plane) state_q <= MULTIPLY;
       MULTIPLY:   if (closes_group) state_q <= tile_i.use_residual ? RESIDUAL : after_group;
-      default:    state_q <= after_residual_q;
+      default:    if (!low_residuals) state_q <= after_residual_q;
     endcase
-    after_residual_q <= after_group;
+    if (state_q == MULTIPLY) after_residual_q <= after_group;
+
+    high_residuals_q <= low_residuals;
+    if (start_i) low_bytes_q <= tile_i.wide_input;
+    else if (multiply) low_bytes_q <= high_bytes;
 
     if (parameters_taken_i) parameters_waiting_q <= 1'b0;
     if (read_parameters) parameters_waiting_q <= 1'b1;
@@ -251,7 +265,7 @@ module zyn_sequencer #(
       slot_q       <= first_weights;
       plane_slot_q <= first_weights;
       if (tile_i.interleaved) next_plane_slot_q <= next_plane_slot_q + SLOTS_PER_ROW;
-    end else if (multiply) begin
+    end else if (multiply && ends_tap) begin
       slot_q <= ends_sum ? plane_slot_q : slot_q + slot_step_q;
       if (!tile_i.shared_parameters && !tile_i.interleaved)
         next_plane_slot_q <= {slot_q[SLOT_BITS+:ROW_NUMBER_BITS] + ROW_NUMBER_BITS'(slot_step_q != '0), FIRST_SLOT};
@@ -263,6 +277,8 @@ module zyn_sequencer #(
     step_o.parameters   <= read_parameters;
     step_o.residual     <= state_q == RESIDUAL;
     step_o.multiply     <= multiply;
+    step_o.low_bytes    <= state_q == RESIDUAL ? low_residuals : low_bytes_q;
+    step_o.high_bytes   <= state_q == RESIDUAL ? high_residuals_q : high_bytes;
     step_o.closes_sum   <= multiply && ends_sum;
     step_o.opens_pool   <= opens_pool_q;
     step_o.closes_group <= closes_group;
@@ -275,12 +291,13 @@ module zyn_sequencer #(
     tap_x_o             <= column_x + pool_x;
     tap_y_o             <= row_y + pool_y + TAP_Y_BITS'($signed(tile_i.start_y));
     tap_row_o           <= row_words + pool_words;
-    tap_plane_o         <= plane_words + input_base_q;
+    tap_plane_o         <= plane_words + (high_bytes ? high_input_base_q : input_base_q);
     pixels_o            <= pixels;
     inside_o            <= is_inside;
     result_address_o    <= result_base + first_pixel.result;
     // The loops have moved on by the time that the residuals are read.
     if (closes_group) residual_address_o <= residual_base_q + first_pixel.result;
+    else if (high_residuals_q) residual_address_o <= residual_address_o + (tile_i.residual_plane_pitch >> 1);
   end
 
 `ifndef SYNTHESIS

@@ -1,36 +1,53 @@
 `default_nettype none
 
-// One channel's table stage, in 4 cycles:
+// One channel's table stage. It gives a byte in each cycle, in one of three ways:
 //
-//   result = clamp(floor(first[value] + second[residual]))
+//   without enable_i, in 4 cycles   a byte of the value, unchanged
+//   with enable_i, in 4 cycles      clamp(floor(first[value] + second[residual])), in fixed point
+//   with curve_i too, in 11 cycles  a byte of clamp(curve(value) + addend), in 16 bits
 //
-// in fixed point. With a second table of zeros this is any pointwise function. Otherwise it is a quantised
-// add, rescaling included, that needs no multiplier. Unless enable_i is set, the value passes unchanged.
+// With a second table of zeros the second way is any pointwise function of 8 bits. Otherwise it is a quantised
+// add, rescaling included, that needs no multiplier. A curve has an entry of the first table for each segment.
 module zyn_table (
     input wire clk_i,
 
-    // Loading: the slot, then the value as an unsigned byte
+    // Loading: the slot, then the entry
     input wire                                   write_i,
     input wire [zyn_pkg::TABLE_ADDRESS_BITS-1:0] write_address_i,
     input wire [zyn_pkg::TABLE_ENTRY_BITS-1:0]   write_first_i,
     input wire [zyn_pkg::TABLE_ENTRY_BITS-1:0]   write_second_i,
 
-    input wire              enable_i,
-    input wire              slot_i,  // which table
-    input wire signed [7:0] min_i,   // limits of the result
-    input wire signed [7:0] max_i,
+    input wire               enable_i,
+    input wire               curve_i,
+    input wire               slot_i,  // which table
+    input wire signed [15:0] min_i,   // limits of the result
+    input wire signed [15:0] max_i,
 
-    input  wire  [7:0] value_i,     // indexes the first table
-    input  wire  [7:0] residual_i,  // indexes the second
+    input wire [15:0] value_i,
+    input wire        value_high_i,  // the byte that passes unchanged is its high one
+    input wire [7:0]  residual_i,    // indexes the second table
+    input wire [15:0] addend_i,      // nine cycles after the value
+
+    // In the cycle before the result: whether it is the high byte, and that byte of each limit
+    input wire       result_high_i,
+    input wire [7:0] min_byte_i,
+    input wire [7:0] max_byte_i,
+
     output logic [7:0] result_o
 );
   localparam int BITS = zyn_pkg::TABLE_ENTRY_BITS;
-  localparam int WHOLE_BITS = BITS + 1 - zyn_pkg::TABLE_FRACTION_BITS;
+  localparam int NUMBER_BITS = zyn_pkg::CURVE_NUMBER_BITS;
   localparam int DEPTH = zyn_pkg::TABLE_SLOTS * zyn_pkg::TABLE_ENTRIES;
+  localparam int RAM_CYCLES = 2;
+  localparam int WHOLE_BITS = 17;
 
   logic [BITS-1:0] first, second;
-  logic [7:0] unchanged;
+  logic [7:0] unchanged, segment;
+  logic [zyn_pkg::CURVE_PLACE_BITS-1:0] place, place_at_entry;
+  logic signed [15:0] on_curve;
   logic signed [WHOLE_BITS-1:0] whole_q;
+
+  zyn_curve_segment u_segment (.clk_i, .value_i, .entry_o(segment), .place_o(place));
 
   zyn_ram #(.WIDTH(BITS), .DEPTH(DEPTH)) u_first (
       .clk_i,
@@ -38,7 +55,7 @@ module zyn_table (
       .write_address_i,
       .write_data_i  (write_first_i),
       .read_i        (enable_i),
-      .read_address_i({slot_i, value_i}),
+      .read_address_i({slot_i, curve_i ? segment : value_i[7:0]}),
       .read_data_o   (first)
   );
 
@@ -52,17 +69,32 @@ module zyn_table (
       .read_data_o   (second)
   );
 
-  zyn_delay #(.WIDTH(8), .CYCLES(3)) u_unchanged (.clk_i, .data_i(value_i), .data_o(unchanged));
+  zyn_delay #(.WIDTH($bits(place)), .CYCLES(RAM_CYCLES)) u_place (.clk_i, .data_i(place), .data_o(place_at_entry));
 
-  wire [BITS:0] sum = {first[BITS-1], first} + {second[BITS-1], second};
+  zyn_interpolate u_interpolate (
+      .clk_i,
+      .middle_i(first[0+:NUMBER_BITS]),
+      .rise_i  (first[NUMBER_BITS+:NUMBER_BITS]),
+      .place_i (place_at_entry),
+      .result_o(on_curve)
+  );
+
+  zyn_delay #(.WIDTH(8), .CYCLES(RAM_CYCLES + 1)) u_unchanged (
+      .clk_i,
+      .data_i(value_high_i ? value_i[15:8] : value_i[7:0]),
+      .data_o(unchanged)
+  );
+
+  wire signed [BITS:0] entries_sum = {first[BITS-1], first} + {second[BITS-1], second};
+  wire signed [WHOLE_BITS-1:0] curve_sum = WHOLE_BITS'(on_curve) + WHOLE_BITS'($signed(addend_i));
 
   always_ff @(posedge clk_i) begin
-    whole_q <= WHOLE_BITS'(sum >> zyn_pkg::TABLE_FRACTION_BITS);
+    whole_q <= curve_i ? curve_sum : WHOLE_BITS'(entries_sum >>> zyn_pkg::TABLE_FRACTION_BITS);
 
     if (!enable_i) result_o <= unchanged;
-    else if (whole_q < WHOLE_BITS'(min_i)) result_o <= min_i;
-    else if (whole_q > WHOLE_BITS'(max_i)) result_o <= max_i;
-    else result_o <= whole_q[7:0];
+    else if (whole_q < WHOLE_BITS'(min_i)) result_o <= min_byte_i;
+    else if (whole_q > WHOLE_BITS'(max_i)) result_o <= max_byte_i;
+    else result_o <= result_high_i ? whole_q[15:8] : whole_q[7:0];
   end
 endmodule
 

@@ -2,7 +2,7 @@
 /* verilator lint_off UNUSEDPARAM */
 package zyn_pkg;
   localparam logic [31:0] ACCELERATOR_ID = 32'h5a594e41;
-  localparam logic [31:0] DESCRIPTOR_VERSION = 32'd2;
+  localparam logic [31:0] DESCRIPTOR_VERSION = 32'd3;
   localparam int WORD_BYTES = 16;
   localparam int CHANNELS = 16;
   localparam int WEIGHT_ROW_WORDS = 16;
@@ -10,6 +10,8 @@ package zyn_pkg;
   localparam int TABLE_SLOTS = 2;
   localparam int TABLE_ENTRY_BITS = 36;
   localparam int TABLE_FRACTION_BITS = 22;
+  localparam int CURVE_NUMBER_BITS = 17;
+  localparam int CURVE_PLACE_BITS = 10;
   localparam int CODEBOOK_ENTRIES = 16;
   localparam int CODEBOOK_SLOTS = 2;
   localparam int ZERO_MARK_WORDS = 4096;
@@ -189,8 +191,14 @@ package zyn_pkg;
 
   localparam int COMPUTE_WORDS = 6;
   typedef struct packed {
-    logic [34:0] reserved_733;
-    logic wide;  // Results saturate to 16 bits, as a word of low bytes and then a word of high bytes.
+    logic [7:0] table_max_high;  // Likewise.
+    logic [7:0] table_min_high;  // Likewise.
+    logic [7:0] clamp_max_high;  // Likewise.
+    logic [7:0] clamp_min_high;  // With bytePlanes or curve, the limits have these high bytes.
+    logic curve;  // With useTable: the table is a curve over 16 bits, and residuals are added to it. Without wide, 128 is added and the high byte is the result.
+    logic wide_input;  // Each step is taken twice: on unsigned low bytes, which pad with 0, and on the high bytes half a plane pitch after them.
+    logic byte_planes;  // With wide: the high bytes of results and of residuals lie half a plane pitch after the low bytes.
+    logic wide;  // Results have 16 bits. Without bytePlanes they only saturate, and a word of high bytes follows each word of low bytes.
     logic keep_parameters;  // There are no parameter rows; the last one that was read still holds.
     logic interleaved;  // One pixel of up to 16 planes, whose weight rows take turns. hold and resume apply to each plane.
     logic mark_zeros;  // With centre: step n writes word n of the zero marks, from lane 0's activations.

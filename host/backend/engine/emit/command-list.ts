@@ -50,11 +50,14 @@ export class CommandList {
 
   /** Copies `box` between its storage in DDR and its place in `placed`, whose rows are as long as its own. */
   move(opcode: Move, storage: Storage, box: Box, placed: Placed): void {
-    const planePitch = storage.shape.height * storage.rowWords;
-    const [rows, planes] = [length(box.y), length(box.planes)];
+    // To the DMA each byte plane is a plane.
+    const { height, bytePlanes } = storage.shape;
+    const planePitch = height * storage.rowWords;
+    const bufferPlanePitch = placed.planeWords / bytePlanes;
+    const [rows, planes] = [length(box.y), length(box.planes) * bytePlanes];
     const first =
       this.firstWordOf(storage) +
-      box.planes.start * planePitch +
+      box.planes.start * bytePlanes * planePitch +
       box.y.start * storage.rowWords +
       placed.firstWord;
     const bufferAddress =
@@ -69,7 +72,7 @@ export class CommandList {
       planes,
       planePitch,
       bufferAddress,
-      bufferPlanePitch: placed.planeWords & BUFFER_ADDRESS_MASK,
+      bufferPlanePitch: bufferPlanePitch & BUFFER_ADDRESS_MASK,
     });
 
     const spanned = (transfer.rows - 1) * transfer.rowPitch + transfer.runWords;
@@ -77,7 +80,7 @@ export class CommandList {
       const start = first + plane * planePitch;
       return range(start, start + spanned);
     });
-    const bufferEnd = bufferAddress + (planes - 1) * placed.planeWords + rows * placed.rowWords;
+    const bufferEnd = bufferAddress + (planes - 1) * bufferPlanePitch + rows * placed.rowWords;
     this.inArena(opcode, storage, transfer, inDdr, {
       space: this.onChip.activations,
       range: range(bufferAddress, bufferEnd),

@@ -1,9 +1,9 @@
 /** Fills in a compute descriptor. */
 import { WORD_BYTES } from '../../../../hw-design/interface/engines.js';
 import { length, range, type Range } from '../../../base/range.js';
-import { BUFFER_ADDRESS_MASK, type Compute } from '../../../package/fabric/descriptor.js';
+import { BUFFER_ADDRESS_MASK, limitFields, type Compute } from '../../../package/fabric/descriptor.js';
 import { pixelBytes } from '../../../package/fabric/tensor-layout.js';
-import { resultWords, type EngineLayer } from '../layer.js';
+import { hasBytePlanes, resultWords, type EngineLayer } from '../layer.js';
 import type { Placed } from '../schedule/box.js';
 import type { Slice } from '../schedule/slices.js';
 import type { Sweep } from '../schedule/sweeps.js';
@@ -69,6 +69,7 @@ export function computeFor(
 
   const startY = y.start + rows.start * y.stride - input.box.y.start;
   const strideX = x.stride * bytes;
+  const hasWideLimits = hasBytePlanes(layer.output.storage.shape) || layer.table?.isCurve === true;
   const compute: Compute = {
     ...loops,
     outputPlanes: length(planes),
@@ -110,13 +111,11 @@ export function computeFor(
     outputStep,
     outputWrap: wrapped(y.step * output.rowWords - lanes.walkedColumns * outputStep),
     outputZeroPoint: layer.zeroPoint,
-    clampMin: clamp.min,
-    clampMax: clamp.max,
+    bytePlanes: flag(hasBytePlanes(layer.output.storage.shape)),
 
     useTable: flag(layer.table && !slice?.holds),
     tableSlot: operands.tableSlot,
-    tableMin: layer.table?.clamp.min ?? 0,
-    tableMax: layer.table?.clamp.max ?? 0,
+    ...limitFields(clamp, layer.table?.clamp ?? { min: 0, max: 0 }, hasWideLimits),
     residualAddress: residual && residualWords ? residualWords.start + firstResultIn(residual) : 0,
     residualPlanePitch: wrapped(residual?.planeWords ?? 0),
   };

@@ -75,7 +75,12 @@ function sharedFc(fc: EngineLayer, samples: Sample[], context: Context): EngineL
   const count = samples.length;
   const { planes } = fc.input;
   const input = { ...fc.input.storage.shape, channels: planes * CHANNELS_PER_PLANE };
-  const output = { height: 1, width: 1, channels: fc.output.planes * CHANNELS_PER_PLANE };
+  const output = {
+    ...fc.output.storage.shape,
+    height: 1,
+    width: 1,
+    channels: fc.output.planes * CHANNELS_PER_PLANE,
+  };
   const stacked = newStorage({ ...input, channels: count * input.channels });
   const interleaved = wholeView(newStorage({ ...input, width: count * input.width }));
   const results = wholeView(newStorage({ ...output, width: count }));

@@ -1,10 +1,9 @@
 import type { Graph, TensorId, Weighted } from '../../../graph/graph.js';
-import { mapShape } from '../../../graph/shape.js';
 import { CHANNELS_PER_PLANE } from '../../../package/fabric/filter.js';
 import type { FabricLayout } from '../../../package/fabric/tensor-layout.js';
 import { filterShape, kernelShape, type FabricWeightLayout } from '../../../package/fabric/weight-layout.js';
 import { allBut, type Enabled } from '../../../package/optimisations.js';
-import { windowWords } from '../layer.js';
+import { fabricShape, windowWords } from '../layer.js';
 import { largestWindowWords, streamedWeightRows } from '../limits.js';
 import type { FabricSegment, SegmentRequest } from '../segment.js';
 import { FilterPacker, passesFor } from './filters.js';
@@ -55,7 +54,7 @@ function canFoldRows(id: TensorId, context: Context): boolean {
     graph,
     platform: { engine },
   } = context;
-  const shape = mapShape(graph.tensors[id].shape);
+  const shape = fabricShape(graph.tensors[id]);
   if (
     !context.enabled['row-folding'] ||
     context.inputsInPlanes.has(id) ||

@@ -3,14 +3,16 @@ import { weightRows, WORD_BYTES } from '../../../../hw-design/interface/engines.
 import type { TensorId } from '../../../graph/graph.js';
 import type { AddNode } from '../../../graph/operators/add.js';
 import type { ConvNode } from '../../../graph/operators/conv.js';
-import type { Node } from '../../../graph/operators/index.js';
+import type { CurveNode } from '../../../graph/operators/curve.js';
+import type { Node, Op } from '../../../graph/operators/index.js';
 import type { MaxPoolNode } from '../../../graph/operators/max-pool.js';
+import type { SumNode } from '../../../graph/operators/sum.js';
 import type { TableNode } from '../../../graph/operators/table.js';
-import { mapShape } from '../../../graph/shape.js';
+import { elementBytes } from '../../../graph/shape.js';
 import { wordsFor } from '../../../package/fabric/tensor-layout.js';
 import { filterShape, kernelShape } from '../../../package/fabric/weight-layout.js';
 import { planLanes } from '../lanes.js';
-import { windowWords } from '../layer.js';
+import { fabricShape, windowWords } from '../layer.js';
 import { largestWindowWords, LONGEST_LOOP } from '../limits.js';
 import type { Context } from './context.js';
 import { skipsZeros } from './skipping.js';
@@ -19,8 +21,8 @@ import { convAxes, formOf } from './weighted.js';
 /** A node with whatever is fused behind it, in the order of the output stage. */
 export interface Unit {
   head: Node;
-  table?: TableNode;
-  add?: AddNode;
+  table?: TableNode | CurveNode;
+  add?: AddNode | SumNode;
   pool?: MaxPoolNode;
   /** Indices into `graph.nodes`. */
   nodes: number[];
@@ -28,6 +30,16 @@ export interface Unit {
   /** Which of the add's inputs comes through the array. The other is the residual. */
   addOperand: number;
 }
+
+/** Their results are consecutive, as residuals are. */
+const TAKES_RESIDUALS: ReadonlySet<Op> = new Set([
+  'conv',
+  'fc',
+  'table',
+  'curve',
+  'rescale',
+  'scaleChannels',
+]);
 
 /** The units in running order. Each runs where its last node did, when all its inputs exist. */
 export function fuseNodes(context: Context): Unit[] {
@@ -49,9 +61,9 @@ export function fuseNodes(context: Context): Unit[] {
     const host = hosts.sort((a, b) => b.nodes[0] - a.nodes[0]).at(0);
     const unit: Unit = host ?? { head: node, nodes: [], output: node.inputs[0], addOperand: 0 };
 
-    if (node.op === 'table') unit.table = node;
+    if (node.op === 'table' || node.op === 'curve') unit.table = node;
     if (node.op === 'maxPool' && host) unit.pool = node;
-    if (node.op === 'add') {
+    if (node.op === 'add' || node.op === 'sum') {
       unit.add = node;
       unit.addOperand = node.inputs.indexOf(unit.output);
     }
@@ -67,12 +79,18 @@ function canFuse(unit: Unit, node: Node, context: Context): boolean {
   const { head, table, add, pool } = unit;
   if (head.op === 'concat' || head.op === 'reshape' || add || pool) return false;
   if (head.op === 'lstm' || skipsZeros(head, context)) return false;
-  if (node.op === 'table') return !table;
-  if (node.op === 'add') return ['conv', 'fc', 'table', 'scaleChannels'].includes(head.op);
+  if (node.op === 'table' || node.op === 'curve') return !table;
+  // An int8 add takes both tables, and so leaves none for a curve.
+  if (node.op === 'add' && table?.op === 'curve') return false;
+  if (node.op === 'add' || node.op === 'sum') return TAKES_RESIDUALS.has(head.op);
   if (node.op !== 'maxPool' || head.op !== 'conv') return false;
   // The maximum is taken before the table, which is right only if the table never falls.
-  const rises = table?.table.every((value, index, all) => index === 0 || value >= all[index - 1]) ?? true;
-  return rises && poolingPays(head, node, context);
+  return (!table || neverFalls(table)) && poolingPays(head, node, context);
+}
+
+function neverFalls(node: TableNode | CurveNode): boolean {
+  const results = node.op === 'table' ? node.table : node.knots;
+  return results.every((result, index) => index === 0 || result >= results[index - 1]);
 }
 
 /** Fused pooling doubles the stride of the lanes, which can leave some idle at the end of each row. */
@@ -86,7 +104,7 @@ function poolingPays(conv: ConvNode, pool: MaxPoolNode, context: Context): boole
   if (overlaps || isPadded || Math.max(...pool.stride) * Math.max(...conv.stride) > LONGEST_LOOP)
     return false;
 
-  const input = mapShape(graph.tensors[conv.inputs[0]].shape);
+  const input = fabricShape(graph.tensors[conv.inputs[0]]);
   const form = formOf(conv, context);
   const filter = filterShape(kernelShape(graph, conv), form, context.passesOf(conv));
   const inputPlanes = Math.max(...filter.runs.map((run) => run.inputs));
@@ -110,12 +128,14 @@ function poolingPays(conv: ConvNode, pool: MaxPoolNode, context: Context): boole
       engine,
     ).groups;
 
-  const drain = engine.pixels / engine.outputPixels;
-  const steps = filter.passes * inputPlanes * conv.kernel[0] * filter.columns;
+  const bytes = elementBytes(graph.tensors[pool.output]);
+  const drain = (engine.pixels / engine.outputPixels) * bytes;
+  const steps = filter.passes * inputPlanes * conv.kernel[0] * filter.columns * input.bytePlanes;
   const positions = pool.kernel[0] * pool.kernel[1];
   const fused = groupsFor(pooled) * Math.max(steps * positions, drain);
   return (
     fused <=
-    groupsFor(convAxes(graph, conv)) * Math.max(steps, drain) + groupsFor(pooled) * Math.max(positions, drain)
+    groupsFor(convAxes(graph, conv)) * Math.max(steps, drain) +
+      groupsFor(pooled) * Math.max(positions * bytes, drain)
   );
 }

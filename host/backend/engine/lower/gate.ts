@@ -39,6 +39,7 @@ function piecesOf(zeroPoint: number): { start: number; clamp: Clamp }[] {
 export function gateSums(node: ScaleChannelsNode, context: Context): GateSums {
   const [map, gate, output] = [...node.inputs, node.output].map((id) => context.graph.tensors[id]);
   const [shape] = shapesOf(node, context);
+  const gateShape = { ...shape, height: 1, width: 1, bytePlanes: 1 };
   const pieces = piecesOf(gate.zeroPoint);
   // The pad value cannot be +128, but two of 64 do as well.
   const paddingRows = map.zeroPoint === 0 ? 0 : map.zeroPoint === -128 ? 2 : 1;
@@ -51,7 +52,7 @@ export function gateSums(node: ScaleChannelsNode, context: Context): GateSums {
     clamp,
   }));
   const weights = {
-    ...newStorage({ ...shape, height: 1, width: steps.length * WORDS_PER_STEP }),
+    ...newStorage({ ...gateShape, width: steps.length * WORDS_PER_STEP }),
     inDdr: true,
   };
 
@@ -71,7 +72,7 @@ export function gateSums(node: ScaleChannelsNode, context: Context): GateSums {
   };
   return {
     weights,
-    making: unitSums({ ...shape, height: 1, width: 1 }, parts, context),
+    making: unitSums(gateShape, parts, context),
     scaling: {
       parts: [{ y: axis(shape.height), x: axis(shape.width), filter }],
       padValue: paddingRows === 0 ? 0 : -map.zeroPoint / paddingRows,

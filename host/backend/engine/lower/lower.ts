@@ -1,18 +1,15 @@
 /** Turns a segment's nodes into tasks. */
-import type { Clamp } from '../../../graph/graph.js';
-import { clampTo, FULL_RANGE } from '../../../graph/quantisation.js';
-import { mapShape } from '../../../graph/shape.js';
 import { CHANNELS_PER_PLANE } from '../../../package/fabric/filter.js';
-import { newStorage, wholeView, type EngineLayer, type View } from '../layer.js';
+import { fabricShape, newStorage, wholeView, type EngineLayer } from '../layer.js';
 import { sumsOf } from '../operators.js';
 import type { Task } from '../task.js';
 import type { Context } from './context.js';
 import { fuseNodes, type Unit } from './fuse.js';
 import { gateSums } from './gate.js';
 import { lstmTasks } from './lstm.js';
+import { withOutputStage } from './output-stage.js';
 import { selectionSums } from './selection.js';
 import { skippingFc, skipsZeros } from './skipping.js';
-import { addTables, afterTable, identityTables } from './tables.js';
 import { copySums } from './unweighted.js';
 import { assignViews, type Join, type Views } from './views.js';
 
@@ -49,32 +46,15 @@ function unitLayers(unit: Unit, { tensors }: Views, context: Context): EngineLay
     if (index === all.length - 1) return withOutputStage(layer, unit, tensors, context);
     const [{ y, x }] = sums.parts;
     input = wholeView(
-      newStorage({ height: y.count, width: x.count, channels: input.planes * CHANNELS_PER_PLANE }),
+      newStorage({
+        ...input.storage.shape,
+        height: y.count,
+        width: x.count,
+        channels: input.planes * CHANNELS_PER_PLANE,
+      }),
     );
     return { ...layer, output: input };
   });
-}
-
-function withOutputStage(
-  layer: EngineLayer,
-  { table, add, addOperand, pool }: Unit,
-  tensors: Map<number, View>,
-  context: Context,
-): EngineLayer {
-  if (!table && !add) return pool ? { ...layer, clamp: narrowed(layer.clamp, pool.clamp) } : layer;
-
-  let tables = add ? addTables(context.graph, add)! : identityTables();
-  if (addOperand === 1) tables = { first: tables.second, second: tables.first };
-  if (table) tables = afterTable(tables, table.table);
-  return {
-    ...layer,
-    residual: add && tensors.get(add.inputs[1 - addOperand]),
-    table: { offset: context.packer.tables(tables), clamp: (add ?? pool)?.clamp ?? FULL_RANGE },
-  };
-}
-
-function narrowed(first: Clamp, second: Clamp): Clamp {
-  return { min: clampTo(first.min, second), max: clampTo(first.max, second) };
 }
 
 function joinLayers(
@@ -88,7 +68,7 @@ function joinLayers(
     const input = tensors.get(id)!;
     if (input === places[index]) return;
     layers.push({
-      ...copySums(mapShape(context.graph.tensors[id].shape), context),
+      ...copySums(fabricShape(context.graph.tensors[id]), context),
       nodes,
       input,
       output: places[index],

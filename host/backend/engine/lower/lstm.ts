@@ -5,11 +5,10 @@ import type { TensorId, Weighted } from '../../../graph/graph.js';
 import { carriesState, cellFormats, cellHighByte, ownsState, splitWeights } from '../../../graph/lstm.js';
 import type { LstmNode } from '../../../graph/operators/lstm.js';
 import { FULL_RANGE } from '../../../graph/quantisation.js';
-import { mapShape } from '../../../graph/shape.js';
 import { CHANNELS_PER_PLANE } from '../../../package/fabric/filter.js';
 import { wordsFor } from '../../../package/fabric/tensor-layout.js';
 import { layoutOf, lstmKernels } from '../../../package/fabric/weight-layout.js';
-import { axis, newStorage, wholeView, type EngineLayer, type View } from '../layer.js';
+import { axis, fabricShape, newStorage, wholeView, type EngineLayer, type View } from '../layer.js';
 import { STATE_WORDS, type Recurrence } from '../task.js';
 import type { Context } from './context.js';
 import { rescaling } from './parameters.js';
@@ -37,7 +36,7 @@ export function lstmTasks(
 ): [EngineLayer, Recurrence] {
   const { graph, packer, platform } = context;
   const sequence = graph.tensors[node.inputs[0]];
-  const shape = mapShape(sequence.shape);
+  const shape = fabricShape(sequence);
   const [inputKernel, recurrentKernel] = lstmKernels(graph, node);
   const [inputWeights, recurrentWeights] = splitWeights(node, shape.channels);
   const withWeights = (weights: Int8Array): Weighted => ({
@@ -76,7 +75,12 @@ export function lstmTasks(
   const initialOffset = packer.shared(initial);
   const isCarried = ownsState(node) && carriesState(graph);
   if (isCarried) context.carriedStates.set(index, { offset: initialOffset, bytes: initial.length });
-  const state = newStorage({ height: 1, width: STATE_WORDS, channels: recurrentKernel.inputs });
+  const state = newStorage({
+    height: 1,
+    width: STATE_WORDS,
+    channels: recurrentKernel.inputs,
+    bytePlanes: 1,
+  });
   const recurrence: Recurrence = {
     kind: 'recurrence',
     nodes,

@@ -5,11 +5,17 @@ import { PARAMETERS, type ChannelParameters } from '../../../package/fabric/desc
 const LEAST_SHIFT = 18;
 const LARGEST_MULTIPLIER = 2 ** 31 - 1;
 
+/** The output stage multiplies a sum by less than this. */
+export const FACTOR_LIMIT = 2 ** (31 - LEAST_SHIFT);
+
+/** `division` is exact for the mean of so many int16 values: its error of 2^-14 stays under half of 1 / count. */
+export const MOST_WIDE_TERMS = 2 ** 13;
+
 export const UNCHANGED: ChannelParameters = { bias: 0, multiplier: 2 ** 30, roundTwice: 0, shift: 30 };
 
 /** TFLite's rescaling of a sum. With no right shift there is nothing to round a second time. */
 export function rescaling({ multiplier, shift }: Rescale, bias: number): ChannelParameters {
-  // A factor too large for the least shift saturates every sum but 0, and so does the largest that fits.
+  // A factor too large for the least shift saturates an int8 result for every sum but 0, and so does the largest that fits.
   const lacking = Math.max(0, LEAST_SHIFT - (31 + shift));
   return {
     bias: bias | 0,

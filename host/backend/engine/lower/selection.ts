@@ -2,20 +2,21 @@
 import type { DepthToSpaceNode } from '../../../graph/operators/depth-to-space.js';
 import { FULL_RANGE } from '../../../graph/quantisation.js';
 import type { MapShape } from '../../../graph/shape.js';
-import { axis, type Axis, type Part } from '../layer.js';
+import { axis, fullRange, type Axis, type FabricShape, type Part } from '../layer.js';
 import { largestWindowWords, streamedWeightRows } from '../limits.js';
 import type { Context } from './context.js';
 import { shapesOf } from './unweighted.js';
 import type { Sums } from './weighted.js';
 
-function selecting(parts: Part[], { platform: { engine } }: Context): Sums {
-  const mostRows = Math.min(streamedWeightRows(engine), largestWindowWords(engine));
+function selecting(shape: FabricShape, parts: Part[], { platform: { engine } }: Context): Sums {
+  const mostRows = Math.min(streamedWeightRows(engine), largestWindowWords(engine) / shape.bytePlanes);
   const splitsSums = parts.some(({ filter }) => filter.runs.some((run) => run.planeRows > mostRows));
-  return { parts, padValue: 0, zeroPoint: 0, clamp: FULL_RANGE, splitsSums };
+  return { parts, padValue: 0, zeroPoint: 0, clamp: fullRange(shape), splitsSums };
 }
 
-export function selectionSums(shape: MapShape, sources: readonly number[], context: Context): Sums {
+export function selectionSums(shape: FabricShape, sources: readonly number[], context: Context): Sums {
   return selecting(
+    shape,
     [{ y: axis(shape.height), x: axis(shape.width), filter: context.packer.selection(sources) }],
     context,
   );
@@ -39,5 +40,5 @@ export function depthToSpaceSums(node: DepthToSpaceNode, context: Context): Sums
       return { y: y.axis, x: x.axis, filter: context.packer.selection(sources) };
     }),
   );
-  return selecting(parts, context);
+  return selecting(output, parts, context);
 }

@@ -3,13 +3,13 @@ import { activationWords, HELD_PLANES, ZERO_MARK_WORDS } from '../../../../hw-de
 import type { TensorId } from '../../../graph/graph.js';
 import type { FcNode } from '../../../graph/operators/fc.js';
 import type { Node } from '../../../graph/operators/index.js';
-import { mapShape } from '../../../graph/shape.js';
 import { wordsFor } from '../../../package/fabric/tensor-layout.js';
 import { kernelShape, layoutOf } from '../../../package/fabric/weight-layout.js';
-import { newStorage, type View } from '../layer.js';
+import { hasBytePlanes, newStorage, type View } from '../layer.js';
 import { streamedWeightRows } from '../limits.js';
 import type { SkippingFc } from '../task.js';
 import type { Context } from './context.js';
+import { shapesOf } from './unweighted.js';
 
 /** Each input is a burst of its own, and shorter ones than this leave the bus idle. */
 const FEWEST_OUTPUTS = 128;
@@ -17,9 +17,11 @@ const FEWEST_OUTPUTS = 128;
 /** Why `--skip-zeros` leaves an FC layer as it is, or undefined if it does not. */
 export function whyNotSkipping(node: FcNode, context: Context): string | undefined {
   const { engine } = context.platform;
-  const inputWords = newStorage(mapShape(context.graph.tensors[node.inputs[0]].shape)).words;
+  const shapes = shapesOf(node, context);
+  const inputWords = newStorage(shapes[0]).words;
   if (context.batch > 1) return 'a batch shares its weights';
   if (context.resident) return 'its weights are resident';
+  if (shapes.some(hasBytePlanes)) return 'it has 16-bit activations';
   if (node.weightBits !== undefined) return 'its weights are packed';
   if (node.bias.length < FEWEST_OUTPUTS) return `it has under ${FEWEST_OUTPUTS} outputs`;
   if (context.passesOf(node) > 1) return 'it takes several passes';

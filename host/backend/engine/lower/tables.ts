@@ -9,7 +9,9 @@ import {
 } from '../../../../hw-design/interface/engines.js';
 import { endsOf, type Graph } from '../../../graph/graph.js';
 import { addValues, type AddNode } from '../../../graph/operators/add.js';
+import { KNOT_INPUTS } from '../../../graph/operators/curve.js';
 import { ADD_LEFT_SHIFT, factorOf } from '../../../graph/rescale.js';
+import { curveEntryOf, encodeSegment } from '../../../package/fabric/curve-table.js';
 
 const STEP = 2 ** TABLE_FRACTION_BITS;
 const ENTRY_LIMIT = 2 ** (TABLE_ENTRY_BITS - 1);
@@ -86,4 +88,12 @@ function solveAdd(graph: Graph, node: AddNode): TablePair | undefined {
         : undefined;
   }
   return undefined;
+}
+
+/** A curve as the first table: an entry for each of its segments. */
+export function curveTables(knots: ArrayLike<number>): TablePair {
+  const first = new Float64Array(TABLE_ENTRIES);
+  for (let segment = 0; segment < TABLE_ENTRIES; segment++)
+    first[curveEntryOf(KNOT_INPUTS[segment]) ^ 128] = encodeSegment(knots[segment], knots[segment + 1]);
+  return { first, second: new Float64Array(TABLE_ENTRIES) };
 }

@@ -5,10 +5,9 @@ import type { MaxPoolNode } from '../../../graph/operators/max-pool.js';
 import type { MeanNode } from '../../../graph/operators/mean.js';
 import type { UpsampleNode } from '../../../graph/operators/upsample.js';
 import { FULL_RANGE } from '../../../graph/quantisation.js';
-import { mapShape, type MapShape } from '../../../graph/shape.js';
 import type { ChannelParameters } from '../../../package/fabric/descriptor.js';
 import { wordsFor } from '../../../package/fabric/tensor-layout.js';
-import { axis, windowWords, type Axis } from '../layer.js';
+import { axis, fabricShape, fullRange, windowWords, type Axis, type FabricShape } from '../layer.js';
 import { largestWindowWords, LONGEST_LOOP } from '../limits.js';
 import type { Context } from './context.js';
 import { division, rescaling, UNCHANGED } from './parameters.js';
@@ -22,7 +21,7 @@ interface UnitPart {
 }
 
 export function unitSums(
-  input: MapShape,
+  input: FabricShape,
   parts: UnitPart[],
   context: Context,
   settings: Partial<Sums> = {},
@@ -40,18 +39,18 @@ export function unitSums(
     const pairTaps = context.enabled['tap-pairs'] && !splitsSums && (x.kernel % 2 === 0 || endsInZero);
     return { ...part, filter: context.packer.unit(planes, x.kernel, pairTaps, parameters) };
   });
-  return { parts: withFilters, padValue: 0, zeroPoint: 0, clamp: FULL_RANGE, splitsSums, ...settings };
+  return { parts: withFilters, padValue: 0, zeroPoint: 0, clamp: fullRange(input), splitsSums, ...settings };
 }
 
-export function copySums(shape: MapShape, context: Context): Sums {
+export function copySums(shape: FabricShape, context: Context): Sums {
   return unitSums(shape, [{ y: axis(shape.height), x: axis(shape.width), parameters: UNCHANGED }], context);
 }
 
 export function shapesOf(
   node: { inputs: number[]; output: number },
   { graph }: Context,
-): [MapShape, MapShape] {
-  return [mapShape(graph.tensors[node.inputs[0]].shape), mapShape(graph.tensors[node.output].shape)];
+): [FabricShape, FabricShape] {
+  return [fabricShape(graph.tensors[node.inputs[0]]), fabricShape(graph.tensors[node.output])];
 }
 
 /** One layer, or for a window too large for the buffer, one along the rows and one down the columns. */
@@ -61,8 +60,9 @@ export function maxPoolSums(node: MaxPoolNode, context: Context): Sums[] {
     axis(count, { start: -padding, stride: node.stride[index], pool: node.kernel[index], poolStep: 1 });
   const y = along(0, output.height, node.padding.top);
   const x = along(1, output.width, node.padding.left);
-  const pooling = (from: MapShape, part: Omit<UnitPart, 'parameters'>): Sums =>
+  const pooling = (from: FabricShape, part: Omit<UnitPart, 'parameters'>): Sums =>
     unitSums(from, [{ ...part, parameters: UNCHANGED }], context, {
+      // As a high byte it is also the least int16.
       padValue: FULL_RANGE.min,
       clamp: node.clamp,
     });

@@ -4,7 +4,7 @@ import type { Node } from '../../../graph/operators/index.js';
 import { mapShape, type MapShape } from '../../../graph/shape.js';
 import { CHANNELS_PER_PLANE } from '../../../package/fabric/filter.js';
 import { wordsFor } from '../../../package/fabric/tensor-layout.js';
-import { newStorage, wholeView, type View } from '../layer.js';
+import { fabricShape, newStorage, wholeView, type FabricShape, type View } from '../layer.js';
 import type { Context } from './context.js';
 import type { Unit } from './fuse.js';
 
@@ -22,7 +22,7 @@ export interface Views {
 }
 
 export function assignViews(units: Unit[], context: Context): Views {
-  const shapeOf = (id: TensorId): MapShape => mapShape(context.graph.tensors[id].shape);
+  const shapeOf = (id: TensorId): FabricShape => fabricShape(context.graph.tensors[id]);
   const tensors = new Map<TensorId, View>();
   const joins = new Map<Node, Join>();
   for (const [id, layout] of context.inputLayouts)

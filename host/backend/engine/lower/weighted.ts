@@ -1,17 +1,27 @@
-/** Convolutions and FC layers. */
+/** Convolutions, FC layers and rescales. */
 import { weightRows, type Engine } from '../../../../hw-design/interface/engines.js';
 import type { Graph } from '../../../graph/graph.js';
 import type { ConvNode } from '../../../graph/operators/conv.js';
 import type { FcNode } from '../../../graph/operators/fc.js';
 import type { MaxPoolNode } from '../../../graph/operators/max-pool.js';
-import { mapShape, type MapShape } from '../../../graph/shape.js';
+import type { RescaleNode } from '../../../graph/operators/rescale.js';
+import { mapShape } from '../../../graph/shape.js';
 import {
   filterShape,
   kernelShape,
   layoutOf,
+  type KernelShape,
   type WeightForm,
 } from '../../../package/fabric/weight-layout.js';
-import { axis, windowWords, type Axis, type EngineLayer, type Part } from '../layer.js';
+import {
+  axis,
+  fabricShape,
+  windowWords,
+  type Axis,
+  type EngineLayer,
+  type FabricShape,
+  type Part,
+} from '../layer.js';
 import { largestWindowWords, LONGEST_LOOP, streamedWeightRows } from '../limits.js';
 import type { Context } from './context.js';
 
@@ -45,7 +55,7 @@ export function formOf(node: ConvNode | FcNode, context: Context): WeightForm {
   if (node.op === 'fc' || shape.groups !== shape.inputs || shape.groups !== shape.outputs) return 'planes';
 
   // Only dense steps can be cut between descriptors, so a huge depthwise kernel runs as a dense one.
-  const input = mapShape(graph.tensors[node.inputs[0]].shape);
+  const input = fabricShape(graph.tensors[node.inputs[0]]);
   const [run] = filterShape(shape, 'depthwise', context.passesOf(node)).runs;
   const fits =
     run.planeRows <= streamedWeightRows(engine) &&
@@ -54,7 +64,7 @@ export function formOf(node: ConvNode | FcNode, context: Context): WeightForm {
   return context.enabled['tap-pairs'] && node.kernel[1] > 1 && node.dilation[1] === 1 ? 'pairs' : 'depthwise';
 }
 
-export function mustSplit({ y, x, filter }: Part, input: MapShape, engine: Engine): boolean {
+export function mustSplit({ y, x, filter }: Part, input: FabricShape, engine: Engine): boolean {
   // Splitting reads the weights again for each group of pixels, so it is free only if there is just one.
   const isOneGroup = y.count === 1 && (x.count === 1 || (x.stride === 1 && x.count <= engine.pixels));
   const mostRows = isOneGroup ? streamedWeightRows(engine) : weightRows(engine);
@@ -82,8 +92,29 @@ export function weightedSums(
   context.weightLayouts.set(index, layoutOf(filter, form));
 
   const [y, x] = convAxes(graph, node, pool);
-  const splitsSums = mustSplit({ y, x, filter }, mapShape(input.shape), engine);
+  const splitsSums = mustSplit({ y, x, filter }, fabricShape(input), engine);
 
   const { zeroPoint } = graph.tensors[node.output];
   return { parts: [{ y, x, filter }], padValue: input.zeroPoint, zeroPoint, clamp: node.clamp, splitsSums };
+}
+
+/** A depthwise layer whose weights are all 1, so that each channel has parameters of its own. */
+export function rescaleSums(node: RescaleNode, { graph, packer }: Context): Sums {
+  const [input, output] = [node.inputs[0], node.output].map((id) => graph.tensors[id]);
+  const { height, width, channels } = mapShape(input.shape);
+  const ones = {
+    ...node,
+    weights: new Int8Array(channels).fill(1),
+    weightZeroPoints: new Int8Array(channels),
+    bias: new Int32Array(channels),
+  };
+  const kernel: KernelShape = { outputs: channels, inputs: channels, groups: channels, kernel: [1, 1] };
+  const filter = packer.weighted(ones, kernel, 'depthwise', 1, input.zeroPoint);
+  return {
+    parts: [{ y: axis(height), x: axis(width), filter }],
+    padValue: input.zeroPoint,
+    zeroPoint: output.zeroPoint,
+    clamp: node.clamp,
+    splitsSums: false,
+  };
 }

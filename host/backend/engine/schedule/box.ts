@@ -17,6 +17,7 @@ export interface Placed {
   /** The word of the storage's row that its rows start with. */
   firstWord: number;
   rowWords: number;
+  /** Of all its byte planes together. */
   planeWords: number;
 }
 
@@ -51,7 +52,7 @@ export function place(storage: Storage, box: Box, address = 0): Placed {
     box,
     firstWord: row.start,
     rowWords: length(row),
-    planeWords: length(row) * length(box.y),
+    planeWords: length(row) * length(box.y) * storage.shape.bytePlanes,
   };
 }
 

@@ -42,7 +42,7 @@ function tileCost(tile: Tile, platform: Platform, kept: ReadonlySet<Slot>): Tile
   const shortestRun = busOf(platform).burstWords / 2;
   const moved = (slot: Slot, box: Placed['box']): number => {
     const { rowWords, planeWords } = place(slot.storage, box);
-    const runWords = rowWords === slot.storage.rowWords ? planeWords : rowWords;
+    const runWords = rowWords === slot.storage.rowWords ? rowWords * length(box.y) : rowWords;
     return planeWords * length(box.planes) * Math.max(1, shortestRun / runWords);
   };
 

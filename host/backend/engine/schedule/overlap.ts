@@ -50,7 +50,7 @@ export function overlapsOf({ input, residual, output, parts, splitsSums }: Engin
 
   const [{ y, x, filter }] = parts;
   if (isWhole(input) && !splitsSums && parts.length === 1 && filter.runs.length === 1) {
-    const { height, width } = input.storage.shape;
+    const { height, width, bytePlanes } = input.storage.shape;
     const inPlane = rasterLead({
       y,
       x,
@@ -60,10 +60,12 @@ export function overlapsOf({ input, residual, output, parts, splitsSums }: Engin
       outputWords: 1,
     });
     // The planes go one after another. Unless each has an input plane of its own, all read the first again.
-    const gainPerPlane = y.count * x.count - (filter.runs[0].advances ? height * width : 0);
+    const outputPlane = y.count * x.count * output.storage.shape.bytePlanes;
+    const gainPerPlane = outputPlane - (filter.runs[0].advances ? height * width * bytePlanes : 0);
+    const toHighBytes = outputPlane - y.count * x.count;
     overlaps.push({
       storage: input.storage,
-      lead: inPlane + (output.planes - 1) * Math.max(0, gainPerPlane),
+      lead: inPlane + toHighBytes + (output.planes - 1) * Math.max(0, gainPerPlane),
     });
   }
   return overlaps;

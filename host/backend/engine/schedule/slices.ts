@@ -1,8 +1,7 @@
 /** Cuts a sum that is too long for the buffers into slices, which the accumulators carry from one to the next. */
 import type { Engine } from '../../../../hw-design/interface/engines.js';
 import { pieces, type Range } from '../../../base/range.js';
-import type { MapShape } from '../../../graph/shape.js';
-import { windowWords, type Part } from '../layer.js';
+import { windowWords, type FabricShape, type Part } from '../layer.js';
 import { largestWindowWords, LONGEST_LOOP, streamedWeightRows } from '../limits.js';
 
 /** Consecutive steps of a sum. */
@@ -43,7 +42,7 @@ export function sliceSum(
   part: Part,
   inputPlanes: number,
   pixels: number,
-  input: MapShape,
+  input: FabricShape,
   engine: Engine,
 ): Slice[] {
   const { y, x, filter } = part;

@@ -5,7 +5,7 @@ import { length, overlap, range, type Range } from '../../../base/range.js';
 import type { PlaneRun } from '../../../package/fabric/filter.js';
 import { pixelBytes } from '../../../package/fabric/tensor-layout.js';
 import { planLanes, type LanePlan } from '../lanes.js';
-import { resultWords, type Part } from '../layer.js';
+import { hasWideResults, hasBytePlanes, resultWords, type Part } from '../layer.js';
 import { streamedWeightRows } from '../limits.js';
 import { computeCycles, type ComputeLoops } from '../timing/compute-cycles.js';
 import { outputsWithin, type Placed } from './box.js';
@@ -75,7 +75,9 @@ export function sweepsOf(
         sharedParameters: filter.kind === 'unit' ? 1 : 0,
         keepParameters: 0,
         hold: slice?.holds ? 1 : 0,
-        wide: resultWords(layer) > 1 ? 1 : 0,
+        wideInput: hasBytePlanes(shape) ? 1 : 0,
+        wide: hasWideResults(layer) ? 1 : 0,
+        curve: layer.table?.isCurve && !slice?.holds ? 1 : 0,
         useResidual: layer.residual && !slice?.holds ? 1 : 0,
       };
       sweeps.push({ part, run, rows, columns, planes, lanes, loops });

@@ -4,12 +4,14 @@ const CHANNELS: usize = 16;
 
 /**
  * Adds `words` words of activations at `taps`, each less `offset` and times its 16 weights, to the 16 sums at
- * `sums`. Each word has a row of weights, and those are `rowPitch` bytes apart.
+ * `sums`. Each word has a row of weights, and those are `rowPitch` bytes apart. A `mask` of 255 makes the
+ * activations unsigned, and one of -1 leaves them signed.
  */
 export function addDenseProducts(
   sums: usize,
   taps: usize,
   words: usize,
+  mask: i32,
   offset: i32,
   weights: usize,
   rowPitch: usize,
@@ -20,8 +22,8 @@ export function addDenseProducts(
   let sums3 = v128.load(sums, 48);
   for (let word: usize = 0; word < words; word++, taps += CHANNELS, weights += rowPitch) {
     for (let tap: usize = 0; tap < CHANNELS; tap += 2) {
-      const first = <i32>load<i8>(taps + tap, 0) - offset;
-      const second = <i32>load<i8>(taps + tap, 1) - offset;
+      const first = ((<i32>load<i8>(taps + tap, 0)) & mask) - offset;
+      const second = ((<i32>load<i8>(taps + tap, 1)) & mask) - offset;
       const pair = i32x4.splat((first & 0xffff) | (second << 16));
       const even = v128.load(weights + tap * CHANNELS, 0);
       const odd = v128.load(weights + tap * CHANNELS, 16);
@@ -49,20 +51,22 @@ export function countEqual(taps: usize, words: usize, value: i32): i32 {
   return count;
 }
 
-/** Adds `count` words at `taps`, each channel times its own weight, to the 16 sums at `sums`. */
+/** Adds `count` words at `taps`, each channel times its own weight, to the 16 sums at `sums`. `mask` is as above. */
 export function addDepthwiseProducts(
   sums: usize,
   taps: usize,
   count: usize,
+  mask: i32,
   weights: usize,
   weightPitch: usize,
 ): void {
+  const masks = i16x8.splat(<i16>mask);
   for (let half: usize = 0; half < CHANNELS; half += 8) {
     let low = v128.load(sums + half * 4, 0);
     let high = v128.load(sums + half * 4, 16);
     for (let tap: usize = 0; tap < count; tap++) {
       const products = i16x8.mul(
-        v128.load8x8_s(taps + tap * CHANNELS + half),
+        v128.and(v128.load8x8_s(taps + tap * CHANNELS + half), masks),
         v128.load8x8_s(weights + tap * weightPitch + half),
       );
       low = i32x4.add(low, i32x4.extend_low_i16x8_s(products));

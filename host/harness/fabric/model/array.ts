@@ -10,12 +10,20 @@ interface Kernel {
     sums: number,
     taps: number,
     words: number,
+    mask: number,
     offset: number,
     weights: number,
     rowPitch: number,
   ): void;
   countEqual(taps: number, words: number, value: number): number;
-  addDepthwiseProducts(sums: number, taps: number, count: number, weights: number, weightPitch: number): void;
+  addDepthwiseProducts(
+    sums: number,
+    taps: number,
+    count: number,
+    mask: number,
+    weights: number,
+    weightPitch: number,
+  ): void;
 }
 
 /** The multipliers and the weight buffer, which lives in their WASM memory. */
@@ -44,13 +52,23 @@ export class MacArray {
   }
 
   /** Adds `words` words of taps from `firstWord` on, times the weights at byte `weightsAt`, to the sums. */
-  multiply(tile: Compute, firstWord: number, words: number, weightsAt: number): void {
+  multiply(tile: Compute, firstWord: number, words: number, weightsAt: number, areUnsigned: boolean): void {
     const sums = this.sums.byteOffset;
     const taps = this.taps.byteOffset + firstWord * WORD_BYTES;
+    const mask = areUnsigned ? 0xff : -1;
     const rowPitch = WEIGHT_ROW_WORDS * WORD_BYTES * (tile.interleaved ? tile.outputPlanes : 1);
     if (!tile.depthwise)
-      this.kernel.addDenseProducts(sums, taps, words, tile.centre * tile.padValue, weightsAt, rowPitch);
-    else if (tile.unitWeights) this.kernel.addDepthwiseProducts(sums, taps, words, this.ones.byteOffset, 0);
-    else this.kernel.addDepthwiseProducts(sums, taps, words, weightsAt, (tile.pairTaps ? 1 : 2) * WORD_BYTES);
+      this.kernel.addDenseProducts(sums, taps, words, mask, tile.centre * tile.padValue, weightsAt, rowPitch);
+    else if (tile.unitWeights)
+      this.kernel.addDepthwiseProducts(sums, taps, words, mask, this.ones.byteOffset, 0);
+    else
+      this.kernel.addDepthwiseProducts(
+        sums,
+        taps,
+        words,
+        mask,
+        weightsAt,
+        (tile.pairTaps ? 1 : 2) * WORD_BYTES,
+      );
   }
 }

@@ -6,6 +6,7 @@ import {
   type Engine,
 } from '../../../../hw-design/interface/engines.js';
 import { BUFFER_ADDRESS_MASK, type Compute } from '../../../package/fabric/descriptor.js';
+import { WIDE_WORDS } from '../../../package/fabric/tensor-layout.js';
 import type { Buffers } from './buffers.js';
 import { OutputStage, type PlaneParameters } from './output-stage.js';
 import { TapReader, type Pixel } from './tap-reader.js';
@@ -32,6 +33,10 @@ function nextPixel(tile: Compute, { x, y, row, result }: Pixel): Pixel {
 
 function stepsOf(tile: Compute): number {
   return tile.passes * tile.inputPlanes * tile.kernelRows * tile.kernelColumns;
+}
+
+function bytePlanesOf(tile: Compute): number {
+  return tile.wideInput ? WIDE_WORDS : 1;
 }
 
 function parameterRows(tile: Compute): number {
@@ -77,7 +82,8 @@ export class ComputeUnit {
   /** False for a descriptor that no compiler writes, and for which the RTL's results mean nothing. */
   canRun(tile: Compute): boolean {
     const { taps, weights } = this.buffers.array;
-    const tapWords = stepsOf(tile) * tile.poolRows * tile.poolColumns * (tile.pairTaps ? 2 : 1);
+    const tapWords =
+      stepsOf(tile) * bytePlanesOf(tile) * tile.poolRows * tile.poolColumns * (tile.pairTaps ? 2 : 1);
     const rows = rowsOfPlane(tile) * (tile.sharedParameters ? 1 : tile.outputPlanes);
     return (
       tapWords * tile.groups * tile.outputPlanes > 0 &&
@@ -91,7 +97,7 @@ export class ComputeUnit {
   /** Returns how many activations were gated. */
   run(tile: Compute): number {
     this.gatedInputs = 0;
-    if (tile.useTable) this.output.useTable(tile.tableSlot);
+    this.output.start(tile);
     const planes = this.outputPlanesOf(tile);
     // The RTL goes plane by plane. Where the order cannot matter, all planes share one gathering of taps.
     if (!tile.advanceInputPlane && !mayOverwriteInput(tile)) this.sweep(tile, planes);
@@ -149,7 +155,7 @@ export class ComputeUnit {
 
   private noteZeros(tile: Compute, planes: number): void {
     const { array, zeroMarks } = this.buffers;
-    const words = stepsOf(tile) * tile.poolRows * tile.poolColumns;
+    const words = stepsOf(tile) * bytePlanesOf(tile) * tile.poolRows * tile.poolColumns;
     if (!tile.markZeros) this.gatedInputs += planes * array.countTaps(words, tile.padValue);
     else
       for (let tap = 0; tap < words * WORD_BYTES; tap++)
@@ -163,9 +169,16 @@ export class ComputeUnit {
     const positions = tile.poolRows * tile.poolColumns;
 
     for (let position = 0; position < positions; position++) {
-      if (tile.resume && position === 0) sums.set(held);
-      else for (let channel = 0; channel < WORD_BYTES; channel++) sums[channel] = 0;
-      array.multiply(tile, position * words, words, weightsAt);
+      let firstWord = position * words * bytePlanesOf(tile);
+      for (let channel = 0; channel < WORD_BYTES; channel++) sums[channel] = 0;
+      if (tile.wideInput) {
+        array.multiply(tile, firstWord, words, weightsAt, false);
+        for (let channel = 0; channel < WORD_BYTES; channel++) sums[channel] <<= 8;
+        firstWord += words;
+      }
+      array.multiply(tile, firstWord, words, weightsAt, tile.wideInput === 1);
+      if (tile.resume && position === 0)
+        for (let channel = 0; channel < WORD_BYTES; channel++) sums[channel] += held[channel];
       if (tile.hold) held.set(sums);
       if (positions === 1) return sums;
       for (let channel = 0; channel < WORD_BYTES; channel++) {

@@ -1,13 +1,22 @@
 import { TABLE_ENTRIES, TABLE_FRACTION_BITS, WORD_BYTES } from '../../../../hw-design/interface/engines.js';
+import type { Clamp } from '../../../graph/graph.js';
 import { clampTo, WIDE_RANGE } from '../../../graph/quantisation.js';
-import { PARAMETERS, type ChannelParameters, type Compute } from '../../../package/fabric/descriptor.js';
+import { curveEntryOf, interpolateEntry } from '../../../package/fabric/curve-table.js';
+import {
+  limitOf,
+  PARAMETERS,
+  type ChannelParameters,
+  type Compute,
+} from '../../../package/fabric/descriptor.js';
 import { UINT32_PER_WORD } from '../../../package/fabric/record.js';
 import type { Buffers } from './buffers.js';
 
 /** The RTL drops this many low bits of the product, which also keeps the rest exact in a double. */
 const DROPPED_BITS = 17;
 const DROPPED = 2 ** DROPPED_BITS;
-const TABLE_STEP = 2 ** TABLE_FRACTION_BITS;
+const TABLE_UNIT = 2 ** -TABLE_FRACTION_BITS;
+/** Rounds a curve's result to its high byte. */
+const HALF_STEP = 128;
 
 /** A plane's parameter row, with the multiplier in two parts and the shift as a factor. */
 export type PlaneParameters = Record<
@@ -19,12 +28,24 @@ export type PlaneParameters = Record<
 export class OutputStage {
   private readonly first = new Float64Array(TABLE_ENTRIES);
   private readonly second = new Float64Array(TABLE_ENTRIES);
+  private clamp: Clamp = WIDE_RANGE;
+  private tableClamp: Clamp = WIDE_RANGE;
 
   constructor(private readonly buffers: Buffers) {}
 
-  useTable(slot: number): void {
+  /** Takes a descriptor's limits and its table. */
+  start(tile: Compute): void {
+    const onlySaturates = tile.wide && !tile.bytePlanes;
+    this.clamp = onlySaturates
+      ? WIDE_RANGE
+      : { min: limitOf(tile, 'clampMin'), max: limitOf(tile, 'clampMax') };
+    this.tableClamp = { min: limitOf(tile, 'tableMin'), max: limitOf(tile, 'tableMax') };
+    if (tile.useTable) this.readTable(tile.tableSlot);
+  }
+
+  private readTable(slot: number): void {
     const words = new Int32Array(this.buffers.tables.buffer, slot * TABLE_ENTRIES * WORD_BYTES);
-    const entry = (at: number): number => (words[at + 1] * 2 ** 32 + (words[at] >>> 0)) / TABLE_STEP;
+    const entry = (at: number): number => words[at + 1] * 2 ** 32 + (words[at] >>> 0);
     for (let index = 0; index < TABLE_ENTRIES; index++) {
       this.first[index] = entry(index * UINT32_PER_WORD);
       this.second[index] = entry(index * UINT32_PER_WORD + 2);
@@ -59,25 +80,32 @@ export class OutputStage {
   ): void {
     const { activations } = this.buffers;
     const { bias, multiplierLow, multiplierHigh, rounding, factor } = parameters;
-    const { outputZeroPoint, clampMin, clampMax, useTable, useResidual, tableMin, tableMax } = tile;
+    const { outputZeroPoint, useTable, useResidual, curve, wide } = tile;
+    const { clamp, tableClamp } = this;
+    const toHighBytes = (tile.bytePlanes ? tile.outputPlanePitch >> 1 : 1) * WORD_BYTES;
     for (let channel = 0; channel < WORD_BYTES; channel++) {
       const sum = (sums[channel] + bias[channel]) | 0;
       const product = sum * multiplierHigh[channel] + Math.floor(sum * multiplierLow[channel]);
       const rescaled = Math.floor((product + rounding[channel]) * factor[channel]) + outputZeroPoint;
-      if (tile.wide) {
-        const wide = clampTo(rescaled, WIDE_RANGE);
-        activations[resultWord * WORD_BYTES + channel] = wide;
-        activations[(resultWord + 1) * WORD_BYTES + channel] = wide >> 8;
-        continue;
-      }
-      let result = Math.min(Math.max(rescaled, clampMin), clampMax) | 0;
-      if (useTable) {
-        const residual = useResidual
-          ? this.second[activations[residualWord * WORD_BYTES + channel] & 0xff]
-          : 0;
-        result = Math.min(Math.max(Math.floor(this.first[result & 0xff] + residual) | 0, tableMin), tableMax);
+      const residualAt = residualWord * WORD_BYTES + channel;
+      let result = clampTo(rescaled, clamp) | 0;
+      if (curve) {
+        result = this.throughCurve(tile, result, residualAt);
+      } else if (useTable) {
+        const residual = useResidual ? this.second[activations[residualAt] & 0xff] : 0;
+        result = clampTo(Math.floor((this.first[result & 0xff] + residual) * TABLE_UNIT) | 0, tableClamp);
       }
       activations[resultWord * WORD_BYTES + channel] = result;
+      if (wide) activations[resultWord * WORD_BYTES + toHighBytes + channel] = result >> 8;
     }
+  }
+
+  private throughCurve(tile: Compute, value: number, residualAt: number): number {
+    const { activations } = this.buffers;
+    const onCurve = interpolateEntry(this.first[curveEntryOf(value)], value);
+    if (!tile.wide) return clampTo(onCurve + HALF_STEP, this.tableClamp) >> 8;
+    const highAt = residualAt + (tile.residualPlanePitch >> 1) * WORD_BYTES;
+    const residual = tile.useResidual ? (activations[highAt] << 8) | (activations[residualAt] & 0xff) : 0;
+    return clampTo(onCurve + residual, this.tableClamp);
   }
 }

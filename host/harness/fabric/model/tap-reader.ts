@@ -14,6 +14,7 @@ export class TapReader {
   private readonly sourceWords: Int32Array;
   private readonly tapWords: Int32Array;
   private written = 0;
+  private padValue = 0;
 
   constructor(
     private readonly source: Int8Array,
@@ -24,7 +25,7 @@ export class TapReader {
     this.tapWords = new Int32Array(taps.buffer, taps.byteOffset, taps.length / 4);
   }
 
-  /** All steps of all sums of `pixel`, whose group starts with `leader`. */
+  /** All steps of all sums of `pixel`, whose group starts with `leader`. A sum's high bytes come before its low. */
   gather(tile: Compute, pixel: Pixel, leader: Pixel, planeOffset: number): void {
     this.written = 0;
     for (let poolRow = 0; poolRow < tile.poolRows; poolRow++) {
@@ -32,11 +33,27 @@ export class TapReader {
       const row = tile.inputAddress + planeOffset + poolRow * tile.poolYWords;
       for (let poolColumn = 0; poolColumn < tile.poolColumns; poolColumn++) {
         const x = tile.startX + poolColumn * tile.poolX;
-        for (let pass = 0; pass < tile.passes; pass++) {
-          for (let plane = 0; plane < tile.inputPlanes; plane++) {
-            this.gatherKernel(tile, pixel, leader, x, y, row + plane * tile.inputPlanePitch);
-          }
+        this.padValue = tile.padValue;
+        if (tile.wideInput) {
+          this.gatherSum(tile, pixel, leader, x, y, row + (tile.inputPlanePitch >> 1));
+          this.padValue = 0;
         }
+        this.gatherSum(tile, pixel, leader, x, y, row);
+      }
+    }
+  }
+
+  private gatherSum(
+    tile: Compute,
+    pixel: Pixel,
+    leader: Pixel,
+    left: number,
+    top: number,
+    topRow: number,
+  ): void {
+    for (let pass = 0; pass < tile.passes; pass++) {
+      for (let plane = 0; plane < tile.inputPlanes; plane++) {
+        this.gatherKernel(tile, pixel, leader, left, top, topRow + plane * tile.inputPlanePitch);
       }
     }
   }
@@ -56,14 +73,13 @@ export class TapReader {
       for (let column = 0; column < tile.kernelColumns; column++) {
         const x = left + column * tile.tapX;
         const window = row + leader.row + ((leader.x + x) >> 4);
-        this.append(pixel.x + x, rowBytes, row + pixel.row, window, tile.padValue);
-        if (tile.pairTaps)
-          this.append(pixel.x + x + WORD_BYTES, rowBytes, row + pixel.row, window, tile.padValue);
+        this.append(pixel.x + x, rowBytes, row + pixel.row, window);
+        if (tile.pairTaps) this.append(pixel.x + x + WORD_BYTES, rowBytes, row + pixel.row, window);
       }
     }
   }
 
-  private append(x: number, rowBytes: number, row: number, window: number, padValue: number): void {
+  private append(x: number, rowBytes: number, row: number, window: number): void {
     const at = this.written;
     this.written += WORD_BYTES;
     if (x >= 0 && x + WORD_BYTES <= rowBytes && (x & 15) === 0) {
@@ -75,7 +91,7 @@ export class TapReader {
       const isReal = byte >= 0 && byte < rowBytes;
       this.taps[at + index] = isReal
         ? this.source[this.throughWindow(row + (byte >> 4), window) * WORD_BYTES + (byte & 15)]
-        : padValue;
+        : this.padValue;
     }
   }
 
