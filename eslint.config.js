@@ -3,7 +3,12 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import typescript from 'typescript-eslint';
 import { layers } from './scripts/check/layers.js';
 
-const ASSEMBLYSCRIPT = ['assembly/**/*.ts', 'tests/firmware/**/*.ts'];
+const ASSEMBLYSCRIPT = [
+  'assembly/**/*.ts',
+  'examples/application/*.ts',
+  'tests/application/probe/*.ts',
+  'tests/firmware/**/*.ts',
+];
 
 export default defineConfig(
   globalIgnores(['build/', 'dist/']),

@@ -3,6 +3,7 @@
  * its slot. After a Status other than Ok, the message is at `messageAddress`. Functions that give an address or a
  * count give 0 for a wrong slot or index.
  */
+import * as application from './application';
 import { openConsole, serveInput } from './console/console';
 import * as accelerator from './drivers/accelerator';
 import { BOARD_COUNT, boardAt } from './generated/boards';
@@ -19,6 +20,7 @@ import { initialiseSystem } from './system';
 export * from './api/answers';
 export * from './api/models';
 export * from './api/ports';
+export * from './api/services';
 
 const FAULT_CAPACITY: u32 = 256;
 const FAULT: usize = memory.data(FAULT_CAPACITY);
@@ -29,7 +31,7 @@ const FAULT: usize = memory.data(FAULT_CAPACITY);
  */
 export function startConsole(boardIndex: u32, faultBytes: u32): void {
   assert(boardIndex < BOARD_COUNT);
-  initialiseSystem(boardAt(boardIndex));
+  initialiseSystem(boardAt(boardIndex), application.memoryEnd());
   openConsole(FAULT, min(faultBytes, FAULT_CAPACITY));
 }
 
@@ -100,6 +102,11 @@ export function run(slot: u32, inputIsPixels: bool, isPiece: bool): Status {
 /** The next piece of the model's stream starts from the initial state. */
 export function rewind(slot: u32): void {
   if (isReady(slot)) slots.modelAt(slot).streamedPieces = 0;
+}
+
+/** The fabric's cycles in the latest inference. */
+export function cycles(): u64 {
+  return fabricTotals.cycles;
 }
 
 export function ddrBytes(): u64 {

@@ -22,6 +22,7 @@ export enum Status {
   Mismatch,
   SelfTestFailed,
   Cancelled,
+  Application,
 }
 
 /** In the order of Status. Scripts depend on these names. */
@@ -45,6 +46,7 @@ const STATUS_NAMES: StaticArray<string> = [
   'mismatch',
   'selfTestFailed',
   'cancelled',
+  'application',
 ];
 
 export function statusName(status: Status): string {
@@ -79,7 +81,12 @@ export class Failure {
 
   /** UTF-8 from a package. Control characters are replaced, so that it stays text in a terminal. */
   name(start: usize, bytes: u32): Failure {
-    for (let index: u32 = 0; index < min(bytes, MAX_NAME_BYTES); index++) {
+    return this.utf8(start, min(bytes, MAX_NAME_BYTES));
+  }
+
+  /** The same, at any length. */
+  utf8(start: usize, bytes: u32): Failure {
+    for (let index: u32 = 0; index < bytes; index++) {
       const character = u32(load<u8>(start + index));
       this.append(character < SPACE || character == DELETE ? QUESTION_MARK : character);
     }

@@ -38,6 +38,8 @@ export type { FabricName, TargetName } from './base/target-names.js';
 export type { Warning, WarningCode } from './base/warnings.js';
 export type { Prediction } from './compiler/classes.js';
 export type { ExecutionOptions, Listeners, ModelOptions, PlatformOptions } from './compiler/options.js';
+export type { ApplicationOptions } from './deploy/application/choose.js';
+export { writeApplication } from './deploy/application/scaffold.js';
 export { writeProject, type Project, type ProjectOptions } from './deploy/project/project.js';
 export type { Synthesis } from './deploy/synthesis/synthesise.js';
 export { BENCH_NETWORKS } from './frontend/benchmarks/index.js';

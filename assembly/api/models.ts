@@ -1,13 +1,12 @@
 /** Loading and running. With ports.ts and answers.ts, this is all that applications and the C library call for a model. */
 import { attachEngine } from '../inference/engine';
-import { fabricTotals } from '../inference/fabric';
 import { beginLoad, finishLoad, stagedHeader } from '../inference/loader';
 import { continueRun, runningModel, startRun } from '../inference/run';
 import { fail, lastFailure, Status, statusName } from '../status';
 import { Model, ModelState } from '../storage/model';
 import { freeSlot, release } from '../storage/slots';
 import { initialiseGuest } from '../system';
-import { checkNoRun, loadedModelOf, restingModelOf } from './handles';
+import { checkNoRun, finishedModelOf, loadedModelOf, restingModelOf } from './handles';
 
 /** The model between `reserveModel` and `commitModel`. */
 let reserved: Model | null = null;
@@ -80,8 +79,9 @@ export function continueModel(handle: u32, mayWait: bool): Status {
   return fail(Status.WrongCall).text('the model has no run to wait for. Start one first.').status;
 }
 
-export function isRunning(): bool {
-  return runningModel() != null;
+export function isRunning(handle: u32): bool {
+  const model = runningModel();
+  return model != null && model.handle == handle;
 }
 
 /** The next piece of the model's stream starts from the initial state. */
@@ -92,7 +92,8 @@ export function rewindModel(handle: u32): Status {
   return Status.Ok;
 }
 
-/** The fabric's cycles in the latest inference. */
-export function cycles(): u64 {
-  return fabricTotals.cycles;
+/** The fabric's cycles in the model's latest inference, or 0 if it has no results. */
+export function modelCycles(handle: u32): u64 {
+  const model = finishedModelOf(handle);
+  return model ? model.cycles : 0;
 }

@@ -9,6 +9,7 @@ import { isEmulated, thisBoard } from '../system';
 import * as keys from '../text/characters';
 import { Text, textIn } from '../text/text';
 import { announcedBytes, Decoder, isContinuation, MAX_UTF8_BYTES } from '../text/unicode';
+import { hasApplication, startApplication } from './application';
 import { runAutorun } from './autorun';
 import { forgetLine, isLineEmpty, pressKey } from './editor';
 import { frame, runFrame } from './frame';
@@ -26,7 +27,7 @@ let isInFrame = false;
 let hasGap = false;
 let previousByte: u32 = 0;
 
-/** After a fault, the fabric and the card's commands are left alone, as either may have caused it. */
+/** After a fault, the fabric, the application and the card's commands are left alone, as any may have caused it. */
 export function openConsole(fault: usize, faultBytes: u32): void {
   openSerial(thisBoard());
   listenToSerial();
@@ -34,7 +35,8 @@ export function openConsole(fault: usize, faultBytes: u32): void {
   if (faultBytes > 0) {
     print('fault: ');
     printText(fault, faultBytes);
-    printLine('. The firmware has started again, with no model loaded.');
+    print('. The firmware has started again, with no model loaded.');
+    printLine(hasApplication() ? ' Type "start" to run the application again.' : '');
   } else {
     print('Zynapse on the ');
     print(boardName(thisBoard()));
@@ -43,6 +45,7 @@ export function openConsole(fault: usize, faultBytes: u32): void {
   }
   initialiseCard(thisBoard());
   if (faultBytes == 0 && attachEngine() != Status.Ok) printFailure('note: ');
+  if (faultBytes == 0 && hasApplication() && startApplication() != Status.Ok) printFailure('note: ');
   if (faultBytes == 0 && runAutorun() != Status.Ok) printFailure('note: ');
   showPrompt();
 }

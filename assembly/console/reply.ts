@@ -4,7 +4,7 @@
  */
 import { lastFailure, Status, statusName } from '../status';
 import { base64Digit, base64Length } from '../text/base64';
-import { SPACE, toLowerCase } from '../text/characters';
+import { LINE_FEED, SPACE, toLowerCase } from '../text/characters';
 import { Text } from '../text/text';
 import * as out from './output';
 
@@ -15,6 +15,7 @@ const TITLE_SEPARATOR: u32 = 0x7c;
 let isJson = false;
 let isInList = false;
 let isInRow = false;
+let isInOutput = false;
 /** Of the object or the list that is being written. */
 let isEmpty = true;
 let cell: u32 = 0;
@@ -22,13 +23,14 @@ let listTitles = '';
 
 export function begin(asJson: bool): void {
   isJson = asJson;
-  isInList = isInRow = false;
+  isInList = isInRow = isInOutput = false;
   open('{');
 }
 
 /** Leaves a line of JSON without its line end. */
 export function end(status: Status): void {
   if (isInList) endList();
+  if (isInOutput) endString();
   if (isJson) {
     flag('ok', status == Status.Ok);
     if (status != Status.Ok) {
@@ -51,6 +53,21 @@ export function printFailure(prefix: string): void {
 /** A line that only a person sees. */
 export function remark(text: string): void {
   if (!isJson) out.printLine(text);
+}
+
+/** What an application prints. JSON gathers it in the field `output`, after which no other field can be written. */
+export function output(start: usize, bytes: u32): void {
+  if (isJson && !isInOutput) startString('output');
+  isInOutput = isJson;
+  let lineStart = start;
+  for (let address = start; address < start + bytes; address++) {
+    if (load<u8>(address) != LINE_FEED) continue;
+    out.printText(lineStart, u32(address - lineStart), isJson);
+    if (isJson) out.print('\\n');
+    else out.printLine();
+    lineStart = address + 1;
+  }
+  out.printText(lineStart, u32(start + bytes - lineStart), isJson);
 }
 
 /** The value is divided by 10^`decimals`. */

@@ -21,6 +21,7 @@ import { commit as commitCommand } from '../console/commands/transfer';
 import { put as putCommand } from '../console/commands/transfer';
 import { piece as pieceCommand } from '../console/commands/run';
 import { get as getCommand } from '../console/commands/transfer';
+import { start as startCommand } from '../console/commands/system';
 import { Status } from '../status';
 import { Flag } from './flags';
 
@@ -47,6 +48,7 @@ export const COMMAND_NAMES: StaticArray<string> = [
   "put",
   "piece",
   "get",
+  "start",
 ];
 
 export const COMMAND_ARGUMENTS: StaticArray<string> = [
@@ -71,6 +73,7 @@ export const COMMAND_ARGUMENTS: StaticArray<string> = [
   "MODEL INPUT OFFSET DATA",
   "MODEL NUMBER",
   "MODEL OUTPUT OFFSET BYTES",
+  "",
 ];
 
 export const COMMAND_PURPOSES: StaticArray<string> = [
@@ -95,6 +98,7 @@ export const COMMAND_PURPOSES: StaticArray<string> = [
   "write Base64 to an input, or to the package",
   "as stream, and safe to repeat; 1 starts afresh",
   "read an output, or the image, as Base64",
+  "start the firmware's application again",
 ];
 
 export const FLAG_REMARKS: StaticArray<string> = [
@@ -132,5 +136,6 @@ export function execute(command: i32): Status {
   if (command == 18) return putCommand();
   if (command == 19) return pieceCommand();
   if (command == 20) return getCommand();
+  if (command == 21) return startCommand();
   return unreachable();
 }

@@ -61,6 +61,7 @@ function settle(model: Model, status: Status): Status {
   if (hasStepInFlight()) return status;
   running = null;
   model.hasResults = status == Status.Ok;
+  model.cycles = fabricTotals.cycles;
   model.streamedPieces = isRunningPiece && status == Status.Ok ? model.streamedPieces + 1 : 0;
   if (status == Status.Ok) counts.inferences++;
   else counts.failedInferences++;

@@ -51,6 +51,8 @@ export class Model {
   hasResults!: bool;
   /** What users' programs know it by. A model that takes over the slot has another. */
   handle!: u32;
+  /** The fabric's, in its latest run. */
+  cycles!: u64;
 
   get header(): Header {
     return changetype<Header>(this.start);

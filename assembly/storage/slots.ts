@@ -8,7 +8,7 @@ export const SLOT_COUNT: u32 = 8;
 /** Bursts stop at multiples of this, so a model runs in the same cycles wherever it is loaded. */
 export const BLOCK_ALIGNMENT: u32 = 4096;
 
-const SLOTS: usize = memory.data(SLOT_COUNT * offsetof<Model>(), 4);
+const SLOTS: usize = memory.data(SLOT_COUNT * offsetof<Model>(), 8);
 
 let memoryStart: u64 = 0;
 let memoryEnd: u64 = 0;

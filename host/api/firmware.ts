@@ -2,9 +2,9 @@ import type { Board } from '../../hw-design/interface/boards.js';
 import { readBytes } from '../base/files.js';
 import type { Listeners } from '../compiler/options.js';
 import { choosePlatform } from '../compiler/platform.js';
-import { firmwareElf } from '../deploy/arm/build.js';
+import { chooseElf, type ApplicationOptions } from '../deploy/application/choose.js';
 
-export interface FirmwareOptions extends Listeners {
+export interface FirmwareOptions extends ApplicationOptions, Listeners {
   board?: string;
 }
 
@@ -16,5 +16,5 @@ export interface BoardFirmware {
 /** The board's ELF, made from the .wasm that the other targets run. It serves every engine. */
 export async function buildFirmware(options: FirmwareOptions = {}): Promise<BoardFirmware> {
   const { board } = choosePlatform({ board: options.board });
-  return { board, elf: readBytes(await firmwareElf(board, options.progress)) };
+  return { board, elf: readBytes(await chooseElf(board, options)) };
 }

@@ -6,7 +6,8 @@ import { UsageError } from '../base/errors.js';
 import { describePlatform } from '../compiler/platform.js';
 import { InputReader } from '../compiler/warnings/inputs.js';
 import { checkCardFiles, fatImage, type CardFile } from '../deploy/card/fat-image.js';
-import { checkBootsBoard, readBootImage } from '../deploy/project/boot-image.js';
+import type { ApplicationOptions } from '../deploy/application/choose.js';
+import { checkBootsBoard, chooseBootImage } from '../deploy/project/boot-image.js';
 import { benchInputs } from '../frontend/benchmarks/inputs.js';
 import type { Graph } from '../graph/graph.js';
 import { pixelsToInput } from '../graph/ports.js';
@@ -22,7 +23,7 @@ import { loadModel } from '../tools/subject.js';
 import { inputFile, numberedName, plainName } from './card-names.js';
 import { describesSamples, forCompiling, labelledFiles, type LabelledOptions } from './labelled.js';
 
-export interface CardOptions extends LabelledOptions {
+export interface CardOptions extends LabelledOptions, ApplicationOptions {
   /** Images, folders and .npy files, for every model. Without them, each model gets one sample of noise. */
   inputs?: string[];
   /** Class folders for the console's `learn` and `eval`, or any data with `truth`. The models get heads that can learn. */
@@ -104,7 +105,7 @@ export async function prepareCard(paths: string[], options: CardOptions = {}): P
       '--truth, --classes, --per-class and --layers are for labelled samples. Add --labelled DATA.',
     );
   }
-  const image = boot === undefined ? undefined : readBootImage(boot);
+  const image = await chooseBootImage(boot, options);
   const files: CardFile[] = image ? [{ path: BOOT_IMAGE, bytes: image.bytes }] : [];
   if (autorun !== undefined)
     files.push({ path: CARD_NAMES.autorunFile, bytes: Buffer.from(readText(autorun)) });

@@ -1,6 +1,8 @@
 /** The three ways to join standard input and output to a console. */
+import { readSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { setTimeout as pause } from 'node:timers/promises';
+import { APPLICATION_FAULT } from '../../hw-design/interface/application.js';
 import { PROMPT } from '../../hw-design/interface/console.js';
 import { ZynapseError } from '../base/errors.js';
 import { CLEAR_LINE, ConsoleClient } from '../harness/console/client.js';
@@ -8,6 +10,7 @@ import type { Link } from '../harness/console/link.js';
 import type { Terminal } from './terminal.js';
 
 const LEAVING_KEYS = { controlD: 0x04, controlBracket: 0x1d };
+const MOST_WAITING_KEYS = 256;
 
 /** A board that is still busy with its autorun.txt takes a while to answer. */
 const FIRST_PROMPT_MS = 30_000;
@@ -29,6 +32,20 @@ async function* scriptLines(): AsyncGenerator<string> {
   }
 }
 
+function isLeaving(keys: Uint8Array): boolean {
+  return Object.values(LEAVING_KEYS).some((key) => keys.includes(key));
+}
+
+/** Node has made the terminal non-blocking, so a read fails at once if nothing has been typed. */
+function waitingKeys(): Uint8Array {
+  const keys = Buffer.alloc(MOST_WAITING_KEYS);
+  try {
+    return keys.subarray(0, readSync(process.stdin.fd, keys));
+  } catch {
+    return keys.subarray(0, 0);
+  }
+}
+
 /** Passes keys straight on, as the firmware does its own line editing. */
 export async function runTerminal(link: Link): Promise<void> {
   const { stdin, stdout } = process;
@@ -37,9 +54,12 @@ export async function runTerminal(link: Link): Promise<void> {
     await new Promise<void>((resolve, reject) => {
       link.listen((bytes) => stdout.write(bytes), reject);
       if (link.isCable) link.write(Buffer.from(`${CLEAR_LINE}\r`));
-      stdin.on('end', resolve).on('data', (keys: Buffer) => {
-        if (Object.values(LEAVING_KEYS).some((key) => keys.includes(key))) resolve();
-        else link.write(keys);
+      stdin.on('end', resolve).on('data', (keys: Buffer) => (isLeaving(keys) ? resolve() : link.write(keys)));
+      link.whileBusy?.(() => {
+        const keys = waitingKeys();
+        if (!isLeaving(keys)) return keys;
+        resolve();
+        throw new Error('the user has left the console');
       });
     });
   } finally {
@@ -86,7 +106,8 @@ export async function runScript(link: Link): Promise<number> {
   // That prompt may have been an older one, with the one that was asked for still to come.
   if (link.isCable) await pause(SETTLING_MS);
 
-  let failures = 0;
+  // A real board's fault may be an old one.
+  let failures = Number(!link.isCable && answer.includes(`\nfault: ${APPLICATION_FAULT}`));
   for await (const command of scriptLines()) {
     answer = '';
     link.write(Buffer.from(`${command}\r`));

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError, Option } from 'commander';
 import { UsageError, ZynapseError } from '../base/errors.js';
 import { packagePath } from '../base/package-root.js';
+import { addAppCommand } from './commands/app.js';
 import { addBenchCommand } from './commands/bench.js';
 import { addCompileCommand } from './commands/compile.js';
 import { addConsoleCommand } from './commands/console.js';
@@ -34,6 +35,7 @@ const COMMANDS = [
   addPipelineCommand,
   addProjectCommand,
   addSynthCommand,
+  addAppCommand,
   addFirmwareCommand,
   addSdcardCommand,
   addConsoleCommand,

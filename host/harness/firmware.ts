@@ -11,7 +11,7 @@ import type { RunResult, TargetInput } from './target.js';
 type Status = number;
 const OK: Status = 0;
 
-/** The exports of assembly/index.ts. */
+/** The exports of assembly/index.ts that the harness calls. */
 export type FirmwareExports = {
   startConsole(boardIndex: number, faultBytes: number): void;
   serveConsole(): void;
@@ -38,12 +38,28 @@ export type FirmwareExports = {
   clearProfile(): Status;
 };
 
+/** The imports of assembly/application.ts. */
+export type ApplicationImports = {
+  memoryEnd(): number;
+  start(): void;
+  runCommand(index: number): number;
+};
+
+const NO_APPLICATION: ApplicationImports = {
+  memoryEnd: () => 0,
+  start: () => undefined,
+  runCommand: () => 0,
+};
+
 let compiledFirmware: WebAssembly.Module | undefined;
 
 /** The board's memory has to be all zeros where the firmware's own data goes. */
-export async function instantiateFirmware(board: SimulatedBoard): Promise<FirmwareExports> {
+export async function instantiateFirmware(
+  board: SimulatedBoard,
+  application = NO_APPLICATION,
+): Promise<FirmwareExports> {
   compiledFirmware ??= await WebAssembly.compile(readFirmwareWasm());
-  const imports = { hal: board.hal, env: { memory: board.memory.linear } };
+  const imports = { hal: board.hal, application, env: { memory: board.memory.linear } };
   return (await instantiate<FirmwareExports>(compiledFirmware, imports)).exports;
 }
 

@@ -131,4 +131,5 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     arguments: 'MODEL OUTPUT OFFSET BYTES',
     purpose: 'read an output, or the image, as Base64',
   },
+  start: { file: 'system', purpose: "start the firmware's application again" },
 };

@@ -8,6 +8,8 @@ import { packagePath } from '../../host/base/package-root.js';
 /** Large enough for the FC kernel's multiply-add, which has to end up inside its loop. */
 const ALWAYS_INLINE_SIZE = 24;
 
+const IMPORTED_MODULES = ['hal', 'application'];
+
 async function compile(): Promise<Uint8Array> {
   let binary: Uint8Array | undefined;
   const { error, stderr } = await asc.main(
@@ -23,15 +25,15 @@ async function compile(): Promise<Uint8Array> {
   return binary;
 }
 
-/** The ARM runtime gives the firmware one fixed memory and the functions of hal.ts, and nothing else. */
+/** The ARM runtime gives the firmware one fixed memory and the functions of those two files, and nothing else. */
 function checkSandbox(module: binaryen.Module): void {
   if (module.emitText().includes('memory.grow')) {
     throw new Error('The firmware allocates. Use static data and @unmanaged views instead.');
   }
   for (let index = 0; index < module.getNumFunctions(); index++) {
     const { module: from, base } = binaryen.getFunctionInfo(module.getFunctionByIndex(index));
-    if (from && from !== 'hal')
-      throw new Error(`The firmware imports ${from}.${base}; only hal.ts may import.`);
+    if (from && !IMPORTED_MODULES.includes(from))
+      throw new Error(`The firmware imports ${from}.${base}; only hal.ts and application.ts may import.`);
   }
 }
 

@@ -6,6 +6,8 @@ import { SdCard, type CardKind, type CardMedium } from '../../host/harness/board
 import { SimulatedConsole } from '../../host/harness/console/simulated-console.js';
 import { bytesOfValues } from '../../host/harness/ports.js';
 import type { Package } from '../../host/package/index.js';
+import type { Application } from '../../host/deploy/application/compile.js';
+import { APPLICATION_MEMORY } from '../../hw-design/interface/application.js';
 import type { Platform } from '../../hw-design/interface/platform.js';
 import { alternating, compiled, randomInputs } from '../compiler/graphs.js';
 import { benchFor, type FaultyFabric } from '../harness/bench.js';
@@ -34,6 +36,7 @@ export interface DeskOptions {
   platform?: Platform;
   /** The board has memory for these. */
   packages?: Package[];
+  application?: Application;
   beforeBoot?(board: SimulatedBoard, fabric: FaultyFabric): void;
 }
 
@@ -48,10 +51,10 @@ export class Desk {
 
   static async open(options: DeskOptions = {}): Promise<Desk> {
     const { card, kind, platform = pkg.platform, packages = [pkg, pkg] } = options;
-    const { board, fabric } = benchFor(packages, platform);
+    const { board, fabric } = benchFor(packages, platform, options.application && APPLICATION_MEMORY.end);
     if (card) board.sd.insert(new SdCard(typeof card === 'string' ? cardFrom(card) : card, kind));
     options.beforeBoot?.(board, fabric);
-    const simulated = await SimulatedConsole.start(board);
+    const simulated = await SimulatedConsole.start(board, options.application);
     return new Desk(simulated, board, fabric, String(await simulated.type(new Uint8Array())));
   }
 

@@ -77,8 +77,10 @@ function nameAt(offset: number): RegisterName {
 export function benchFor(
   packages: Package[],
   platform: Platform = packages[0].platform,
+  extraBytes = 0,
 ): { board: SimulatedBoard; fabric: FaultyFabric } {
-  const memory = memoryFor(platform.board, packages);
+  const { base, bytes } = memoryFor(platform.board, packages);
+  const memory = { base, bytes: bytes + extraBytes };
   const fabric = new FaultyFabric(createModelFabric(platform, memory));
   return { board: new SimulatedBoard(platform, fabric, memory), fabric };
 }

@@ -2,7 +2,8 @@
 import { acceptedFlags, COMMAND_ARGUMENTS, COMMAND_NAMES, execute } from '../../generated/commands';
 import { fail, Status } from '../../status';
 import { SPACE } from '../../text/characters';
-import { argumentCount, commandName, givenFlags } from '../call';
+import { addedCommand, addedCommandCount, runAddedCommand } from '../application';
+import { argumentCount, commandName, Flag, givenFlags } from '../call';
 
 const OPENING_BRACKET: u32 = 0x5b;
 
@@ -12,6 +13,12 @@ export function runCommand(): Status {
     if (!commandName().is(COMMAND_NAMES[command])) continue;
     const status = checkCall(COMMAND_NAMES[command], COMMAND_ARGUMENTS[command], acceptedFlags(command));
     return status == Status.Ok ? execute(command) : status;
+  }
+  for (let index: u32 = 0; index < addedCommandCount(); index++) {
+    const command = addedCommand(index);
+    if (!commandName().is(command.name)) continue;
+    const status = checkCall(command.name, command.usage, Flag.Json);
+    return status == Status.Ok ? runAddedCommand(index) : status;
   }
   return fail(Status.WrongCall).text('there is no command ').quoted(commandName()).text('. Type "help".')
     .status;

@@ -1,4 +1,4 @@
-/** info, stats and reset. */
+/** info, stats, reset and start. */
 import { now, NANOSECONDS_PER_SECOND } from '../../clock';
 import { clearCounts, counts } from '../../counts';
 import { boardName } from '../../generated/boards';
@@ -21,6 +21,7 @@ import { mount, volume } from '../../storage/fat/volume';
 import { ModelState } from '../../storage/model';
 import { freeBytes, isInState, modelAt, release, SLOT_COUNT, totalBytes } from '../../storage/slots';
 import { isEmulated, thisBoard } from '../../system';
+import { startApplication } from '../application';
 import * as reply from '../reply';
 import { replyFabricClock, replyTiming } from '../timing';
 import { replyModel } from './card';
@@ -84,4 +85,8 @@ export function reset(): Status {
   clearCounts();
   initialiseEngine(thisBoard());
   return attachEngine();
+}
+
+export function start(): Status {
+  return startApplication();
 }

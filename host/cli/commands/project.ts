@@ -3,6 +3,7 @@ import { describePlatform } from '../../compiler/platform.js';
 import { writeProject, type ProjectOptions } from '../../index.js';
 import { addJsonFlag, addPlatformFlags, type JsonFlag } from '../flags.js';
 import type { Terminal } from '../terminal.js';
+import { addApplicationFlags } from './app.js';
 
 interface ProjectFlags extends ProjectOptions, JsonFlag {
   output: string;
@@ -14,7 +15,7 @@ export function addProjectCommand(program: Command, terminal: Terminal): void {
     .description('write a folder from which Vivado builds the bitstream and BOOT.BIN')
     .requiredOption('-o, --output <dir>', 'a new or empty folder, or an earlier project')
     .option('--pipeline <file.zyn>', 'build the pipeline of this package, and no engine');
-  addPlatformFlags(addJsonFlag(command)).action(async (flags: ProjectFlags) => {
+  addPlatformFlags(addJsonFlag(addApplicationFlags(command))).action(async (flags: ProjectFlags) => {
     const folder = flags.output;
     const { platform, pipeline, buildCommand } = await writeProject(folder, {
       ...flags,

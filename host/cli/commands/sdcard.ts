@@ -5,6 +5,7 @@ import { formatBytes, formatCount, plural } from '../format.js';
 import { describeSetup, setupFields } from '../summary.js';
 import { formatTable, type Column } from '../table.js';
 import type { Terminal } from '../terminal.js';
+import { addApplicationFlags } from './app.js';
 
 interface CardFlags extends CardOptions, JsonFlag {
   output: string;
@@ -60,7 +61,7 @@ export function addSdcardCommand(program: Command, terminal: Terminal): void {
     .option('--layers <1|2>', 'how many FC layers must be able to learn; 1 unless given', parseCount)
     .option('--autorun <file>', 'console commands to run at boot')
     .option('--boot <BOOT.BIN|project>', 'a boot image to put on the card');
-  addModelFlags(addLimitFlag(addLabelledFlags(command))).action(
+  addModelFlags(addLimitFlag(addLabelledFlags(addApplicationFlags(command)))).action(
     async (models: string[], flags: CardFlags) => {
       const contents = await prepareCard(models, { ...flags, ...terminal.listeners });
       saveCard(contents, flags.output);

@@ -1,8 +1,8 @@
 /** Turns the firmware's .wasm into a board's ELF: wasm2c, then GCC with the runtime of this folder. */
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { copyFileSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { APPLICATION_FAULT, APPLICATION_MEMORY } from '../../../hw-design/interface/application.js';
 import { BOARDS, type Board } from '../../../hw-design/interface/boards.js';
 import { writeFilesAtomically } from '../../base/atomic-write.js';
 import { cacheFolder } from '../../base/cache-folder.js';
@@ -11,10 +11,18 @@ import { ZynapseError } from '../../base/errors.js';
 import { packagePath } from '../../base/package-root.js';
 import type { Progress } from '../../base/progress.js';
 import { runTool } from '../../base/run-tool.js';
+import type { Application } from '../application/compile.js';
 import { coreOf } from './cores.js';
 import { readFirmwareWasm } from './wasm.js';
+import { applyPatches, FIRMWARE_PATCHES, MEMORY_PATCHES, translate, translateFirmware } from './wasm2c.js';
 
-const SIMDE_FOLDERS = ['/usr/include/simde', '/usr/local/include/simde', '/opt/homebrew/include/simde'];
+/** A package from `npm pack` brings along the headers that the firmware needs. */
+const SIMDE_FOLDERS = [
+  packagePath('build', 'simde'),
+  '/usr/include/simde',
+  '/usr/local/include/simde',
+  '/opt/homebrew/include/simde',
+];
 
 const COMMON_FLAGS = [
   '--specs=picolibc.specs',
@@ -36,18 +44,14 @@ const LINKER_FLAGS = [
   '-Wl,--strip-debug',
 ];
 
-/** Edits to wasm2c's output that keep its meaning. wasm-rt.h defines what they bring in. */
-const REWRITES: [pattern: RegExp, replacement: string][] = [
-  [/instance->w2c_env_memory(?! =)/g, '((wasm_rt_memory_t*)&linear_memory)'],
-  [
-    /(var_o\d+) = simde_wasm_i32x4_extadd_pairwise_i16x8\(\1\);\s+(var_o\d+) = simde_wasm_i32x4_add\(\2, \1\);/g,
-    '$2 = ACCUMULATE_PAIRS($2, $1);',
-  ],
-  [/= v128_i8x16_swizzle\(/g, '= LOOK_UP_BYTES('],
-];
-
 export function simdeFolder(): string | undefined {
   return SIMDE_FOLDERS.find((folder) => existsSync(join(folder, 'wasm', 'simd128.h')));
+}
+
+export function requireSimde(): string {
+  const simde = simdeFolder();
+  if (!simde) throw new ZynapseError('SIMDe is not installed. Run `zynapse doctor` to see how to get it.');
+  return simde;
 }
 
 export function compilerFlags(board: Board): string[] {
@@ -74,18 +78,41 @@ function runtimeFiles(board: Board): string[] {
   );
 }
 
+function contentKey(...parts: (Uint8Array | string)[]): string {
+  const hash = createHash('sha256');
+  for (const part of parts) hash.update(`${part.length}:`).update(part);
+  return hash.digest('hex').slice(0, 16);
+}
+
+/** Of all that goes into firmware.o. */
+function objectKey(board: Board, wasm: Uint8Array): string {
+  const runtimeHeader = readFileSync(packagePath('host', 'deploy', 'arm', 'wasm-rt.h'));
+  return contentKey(wasm, compilerFlags(board).join(' '), String(FIRMWARE_PATCHES), runtimeHeader);
+}
+
 /** It changes with anything that goes into the ELF, so a file of this name is never stale. */
-export function elfName(board: Board, wasm: Uint8Array = readFirmwareWasm()): string {
-  const key = createHash('sha256').update(wasm);
-  key.update(JSON.stringify([compilerFlags(board), LINKER_FLAGS, coreOf(board), String(REWRITES)]));
-  for (const file of runtimeFiles(board)) key.update(readFileSync(file));
-  return `${board.name}-${key.digest('hex').slice(0, 16)}.elf`;
+export function elfName(
+  board: Board,
+  wasm: Uint8Array = readFirmwareWasm(),
+  application?: Application,
+): string {
+  const key = contentKey(
+    objectKey(board, wasm),
+    JSON.stringify([LINKER_FLAGS, coreOf(board), APPLICATION_FAULT, APPLICATION_MEMORY]),
+    ...runtimeFiles(board).map((file) => readFileSync(file)),
+    ...(application ? [application.wasm, application.embedded] : []),
+  );
+  return `${board.name}-${key}.elf`;
 }
 
 /** The path of the board's ELF: the one that came with the package, or one that is built once and then kept. */
-export async function firmwareElf(board: Board, progress?: Progress): Promise<string> {
+export async function firmwareElf(
+  board: Board,
+  progress?: Progress,
+  application?: Application,
+): Promise<string> {
   const wasm = readFirmwareWasm();
-  const name = elfName(board, wasm);
+  const name = elfName(board, wasm, application);
   const shipped = packagePath('build', 'elf', name);
   if (existsSync(shipped)) return shipped;
 
@@ -93,39 +120,66 @@ export async function firmwareElf(board: Board, progress?: Progress): Promise<st
   if (existsSync(path)) return path;
   const task = `Building the firmware for the ${board.name}`;
   await inBuildFolder(async (cwd) => {
+    // The folder above it holds the host's own headers, which the cross compiler must not see.
+    symlinkSync(requireSimde(), join(cwd, 'simde'));
     progress?.(task, 0, 2);
-    await translate(wasm, cwd);
+    const firmware = await firmwareObject(board, wasm, cwd);
     progress?.(task, 1, 2);
-    writeFilesAtomically([{ path, bytes: await compile(board, cwd) }]);
+    const inputs = application ? await applicationInputs(board, application, cwd) : [];
+    writeFilesAtomically([{ path, bytes: await link(board, [firmware, ...inputs], cwd) }]);
     progress?.(task, 2, 2);
   });
   return path;
 }
 
-async function translate(wasm: Uint8Array, cwd: string): Promise<void> {
-  const wasm2c = join(dirname(createRequire(import.meta.url).resolve('wabt')), 'bin', 'wasm2c');
-  writeFileSync(join(cwd, 'firmware.wasm'), wasm);
-  await runTool(process.execPath, [wasm2c, 'firmware.wasm', '-n', 'firmware', '-o', 'firmware.c'], { cwd });
-  const source = join(cwd, 'firmware.c');
-  let text = readFileSync(source, 'utf8');
-  for (const [pattern, replacement] of REWRITES) {
-    if (text.search(pattern) < 0) throw new Error(`wasm2c's output has nothing that matches ${pattern}`);
-    text = text.replace(pattern, replacement);
-  }
-  writeFileSync(source, text);
+async function gcc(board: Board, args: string[], cwd: string): Promise<void> {
+  const includes = ['-I.', `-I${packagePath('host', 'deploy', 'arm')}`];
+  await runTool(`${coreOf(board).toolPrefix}gcc`, [...compilerFlags(board), ...includes, ...args], { cwd });
 }
 
-async function compile(board: Board, cwd: string): Promise<Uint8Array> {
-  const simde = simdeFolder();
-  if (!simde) throw new ZynapseError('SIMDe is not installed. Run `zynapse doctor` to see how to get it.');
-  // The folder above it holds the host's own headers, which the cross compiler must not see.
-  symlinkSync(simde, join(cwd, 'simde'));
+/** Most of a build's time goes into this, so it is kept for all applications. Leaves firmware.h in `cwd`. */
+async function firmwareObject(board: Board, wasm: Uint8Array, cwd: string): Promise<string> {
+  const stem = cacheFolder('firmware-objects', objectKey(board, wasm));
+  const [object, header] = [`${stem}.o`, `${stem}.h`];
+  if (existsSync(object) && existsSync(header)) {
+    copyFileSync(header, join(cwd, 'firmware.h'));
+    return object;
+  }
+  const translation = await translateFirmware(wasm, cwd);
+  writeFileSync(join(cwd, 'firmware.c'), translation.source);
+  await gcc(board, ['-w', '-c', 'firmware.c'], cwd);
+  writeFilesAtomically([
+    { path: object, bytes: readFileSync(join(cwd, 'firmware.o')) },
+    { path: header, bytes: Buffer.from(translation.header) },
+  ]);
+  return object;
+}
 
+/** Compiles the application, and returns the arguments that bring it into the ELF. */
+async function applicationInputs(
+  board: Board,
+  { wasm, embedded }: Application,
+  cwd: string,
+): Promise<string[]> {
+  const { source, header } = await translate(wasm, 'app', cwd);
+  writeFileSync(join(cwd, 'app.c'), applyPatches(source, MEMORY_PATCHES));
+  writeFileSync(join(cwd, 'embedded.bin'), embedded);
+  await gcc(board, ['-w', '-c', 'app.c'], cwd);
+
+  // Its instance takes a pointer for each module that it imports from, and only the firmware's is used.
+  const parameters = /wasm2c_app_instantiate\(w2c_app\*, (.*)\);/.exec(header)![1].split(', ');
+  const imports = parameters.map((parameter) => (parameter.includes('w2c_firmware') ? '&firmware' : 'NULL'));
+  return [
+    'app.o',
+    `-DAPPLICATION_START=${APPLICATION_MEMORY.start}u`,
+    `-DAPPLICATION_END=${APPLICATION_MEMORY.end}u`,
+    `-DAPPLICATION_IMPORTS=${imports.join(',')}`,
+    `-DEMBEDDED_BYTES=${embedded.length}u`,
+  ];
+}
+
+async function link(board: Board, inputs: string[], cwd: string): Promise<Uint8Array> {
   const core = coreOf(board);
-  const gcc = `${core.toolPrefix}gcc`;
-  const flags = [...compilerFlags(board), '-I.', `-I${packagePath('host', 'deploy', 'arm')}`];
-  await runTool(gcc, [...flags, '-w', '-c', 'firmware.c'], { cwd });
-
   const sources = runtimeFiles(board).filter((file) => /\.[cS]$/.test(file));
   const script = [
     '-T',
@@ -133,8 +187,7 @@ async function compile(board: Board, cwd: string): Promise<Uint8Array> {
     `-Wl,--defsym=MEMORY_BASE=${board.memoryBase}`,
   ];
   const linking = [...LINKER_FLAGS, ...core.linkerFlags, ...script, '-o', 'firmware.elf'];
-  await runTool(gcc, [...flags, '-Wall', core.alignedFlag, ...sources, 'firmware.o', ...linking, '-lm'], {
-    cwd,
-  });
+  const flags = ['-Wall', core.alignedFlag, `-DAPPLICATION_FAULT="${APPLICATION_FAULT}"`];
+  await gcc(board, [...flags, ...sources, ...inputs, ...linking, '-lm'], cwd);
   return readFileSync(join(cwd, 'firmware.elf'));
 }

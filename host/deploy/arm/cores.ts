@@ -7,6 +7,8 @@ export interface Core {
   /** What the names of its GNU tools start with. */
   toolPrefix: string;
   flags: string[];
+  /** What the header of its ELFs has as `e_machine`. */
+  elfMachine: number;
   /** For the code that runs before the MMU is on, when an unaligned access faults. */
   alignedFlag: string;
   linkerFlags: string[];
@@ -17,6 +19,7 @@ const CORES: Record<Board['family'], Core> = {
     name: 'a53',
     toolPrefix: 'aarch64-linux-gnu-',
     flags: ['-mcpu=cortex-a53', '-fno-pie', '-mfix-cortex-a53-835769'],
+    elfMachine: 183,
     alignedFlag: '-mstrict-align',
     linkerFlags: ['-no-pie', '-mfix-cortex-a53-843419'],
   },
@@ -25,6 +28,7 @@ const CORES: Record<Board['family'], Core> = {
     toolPrefix: 'arm-none-eabi-',
     // SIMDe does not compile without the lax conversions.
     flags: ['-mcpu=cortex-a9', '-marm', '-mfpu=neon', '-mfloat-abi=hard', '-flax-vector-conversions'],
+    elfMachine: 40,
     alignedFlag: '-mno-unaligned-access',
     linkerFlags: [],
   },

@@ -1,16 +1,23 @@
 // Runs the firmware's console for ever, and starts it afresh after a trap or an exception.
 #include "core.h"
-#include "firmware.h"
+#include "runtime.h"
 
-#define FAULT_CAPACITY 160
-#define TABLE_CAPACITY 64
+#define FAULT_CAPACITY 256
 
-static w2c_firmware firmware;
+w2c_firmware firmware;
+bool is_in_application;
+
 static char fault[FAULT_CAPACITY];
 static uint32_t fault_bytes;
 
 static void append(const char* text) {
   while (*text != '\0' && fault_bytes < FAULT_CAPACITY) fault[fault_bytes++] = *text++;
+}
+
+static void begin_fault(void) {
+  fault_bytes = 0;
+  if (is_in_application) append(APPLICATION_FAULT);
+  is_in_application = false;
 }
 
 static void append_hex(const char* label, uintptr_t value) {
@@ -31,7 +38,7 @@ void wasm_rt_trap(wasm_rt_trap_t trap) {
       [WASM_RT_TRAP_UNREACHABLE] = "unreachable code",
       [WASM_RT_TRAP_CALL_INDIRECT] = "invalid indirect call",
   };
-  fault_bytes = 0;
+  begin_fault();
   append("WASM trap: ");
   append(causes[trap]);
   append_hex(", pc ", (uintptr_t)__builtin_return_address(0));
@@ -39,7 +46,7 @@ void wasm_rt_trap(wasm_rt_trap_t trap) {
 }
 
 void report_exception(const char* cause, uintptr_t pc, uintptr_t address, uint32_t status) {
-  fault_bytes = 0;
+  begin_fault();
   append("CPU exception: ");
   append(cause);
   append_hex(", pc ", pc);
@@ -48,16 +55,16 @@ void report_exception(const char* cause, uintptr_t pc, uintptr_t address, uint32
   core_restart();
 }
 
-void wasm_rt_allocate_funcref_table(wasm_rt_funcref_table_t* table, uint32_t elements, uint32_t max_elements) {
-  static wasm_rt_funcref_t entries[TABLE_CAPACITY];
-  table->data = entries;
-  table->size = elements < TABLE_CAPACITY ? elements : TABLE_CAPACITY;
+void report_stop(const uint8_t* text, uint32_t bytes) {
+  begin_fault();
+  for (uint32_t index = 0; index < bytes && fault_bytes < FAULT_CAPACITY; index++) fault[fault_bytes++] = text[index];
+  core_restart();
 }
 
 void run_firmware(void) {
   // The module's static data is all that has to start as zeros.
   memset(linear_memory.data, 0, wasm2c_firmware_min_env_memory * WASM_PAGE_BYTES);
-  wasm2c_firmware_instantiate(&firmware, NULL, NULL);
+  wasm2c_firmware_instantiate(&firmware, NULL, NULL, NULL);
 
   const uint32_t capacity = w2c_firmware_faultCapacity(&firmware);
   const uint32_t bytes = fault_bytes < capacity ? fault_bytes : capacity;

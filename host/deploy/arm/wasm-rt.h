@@ -1,7 +1,6 @@
-// What wasm2c's output asks of its host. There is one fixed memory, and every access to it is checked.
+// What wasm2c's output asks of its host, in a board's ELF and in the C library. Every access to memory is checked.
 #pragma once
 
-#include <arm_neon.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
@@ -25,20 +24,37 @@ typedef enum { WASM_RT_I32, WASM_RT_I64, WASM_RT_F32, WASM_RT_F64, WASM_RT_V128 
 
 typedef struct {
   uint8_t* data;
-  uint64_t pages;
-  uint64_t size;
+  uint32_t pages;
+  uint32_t size;
 } wasm_rt_memory_t;
 
 #define WASM_PAGE_BYTES 0x10000
+#define wasm_rt_grow_memory(memory, pages) UINT32_MAX
 
-// The build puts this in place of the instance's pointer, so that base and bound are constants in every access.
+// The build opens each function with HOLD_MEMORY, and puts LINEAR_MEMORY in place of the instance's pointer, which
+// the C compiler would have to follow again after every store.
+#ifdef MEMORY_BASE
 static const wasm_rt_memory_t linear_memory = {
     .data = (uint8_t*)MEMORY_BASE,
     .pages = MEMORY_BYTES / WASM_PAGE_BYTES,
     .size = MEMORY_BYTES,
 };
+#define HOLD_MEMORY(instance)
+#define LINEAR_MEMORY ((wasm_rt_memory_t*)&linear_memory)
+#else
+#define HOLD_MEMORY(instance) const wasm_rt_memory_t held = *(instance)->w2c_env_memory
+#define LINEAR_MEMORY (&(wasm_rt_memory_t){held.data, held.pages, held.size})
+#endif
 
-// And this in place of a pairwise widening add whose result is added to a sum. NEON does both in one
+// The firmware's static data is mostly zeros, so the build packs it as pairs: how far to move on, and what to store.
+static inline void unpack_data(uint8_t* place, const uint8_t* pairs, size_t bytes) {
+  for (size_t index = 0; index < bytes; index += 2) *(place += pairs[index]) = pairs[index + 1];
+}
+
+#ifdef __ARM_NEON
+#include <arm_neon.h>
+
+// The build puts this in place of a pairwise widening add whose result is added to a sum. NEON does both in one
 // instruction, which GCC does not find by itself.
 #define ACCUMULATE_PAIRS(sums, pairs) ((v128)vpadalq_s16((int32x4_t)(sums), (int16x8_t)(pairs)))
 
@@ -53,6 +69,10 @@ static inline uint8x16_t look_up_bytes(uint8x16_t table, uint8x16_t indices) {
 #endif
 }
 #define LOOK_UP_BYTES(table, indices) ((v128)look_up_bytes((uint8x16_t)(table), (uint8x16_t)(indices)))
+#else
+#define ACCUMULATE_PAIRS(sums, pairs) simde_wasm_i32x4_add(sums, simde_wasm_i32x4_extadd_pairwise_i16x8(pairs))
+#define LOOK_UP_BYTES simde_wasm_i8x16_swizzle
+#endif
 
 _Noreturn __attribute__((cold)) void wasm_rt_trap(wasm_rt_trap_t trap);
 
@@ -86,4 +106,9 @@ typedef struct {
 #define wasm_rt_externref_null_value NULL
 #define wasm_rt_free_funcref_table(table) ((void)(table))
 
-void wasm_rt_allocate_funcref_table(wasm_rt_funcref_table_t* table, uint32_t elements, uint32_t max_elements);
+// A module has one table, whose size is a constant.
+#define wasm_rt_allocate_funcref_table(table, elements, max_elements) \
+  do {                                                                \
+    static wasm_rt_funcref_t entries[elements];                       \
+    *(table) = (wasm_rt_funcref_table_t){entries, elements};          \
+  } while (0)

@@ -1,10 +1,14 @@
 /** Checks a BOOT.BIN before it goes on a card, since a board that cannot boot prints nothing. */
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { copyFileSync, existsSync, symlinkSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { BOARDS, type Board } from '../../../hw-design/interface/boards.js';
-import { ZynapseError } from '../../base/errors.js';
+import { inBuildFolder } from '../../base/clean-up.js';
+import { UsageError, ZynapseError } from '../../base/errors.js';
 import { fileStatus, readBytes } from '../../base/files.js';
-import { BOOT_IMAGE_FILE, BUILD_COMMAND } from './project-files.js';
+import { runTool } from '../../base/run-tool.js';
+import type { Listeners } from '../../compiler/options.js';
+import { checkApplicationOptions, chooseElf, type ApplicationOptions } from '../application/choose.js';
+import { BOOT_IMAGE_FILE, BUILD_COMMAND, FIRMWARE_FILE, OUTPUT_FOLDER } from './project-files.js';
 
 export interface BootImage {
   path: string;
@@ -25,6 +29,8 @@ const WIDTH_DETECTION = 0xaa99_5566;
 const SIGNATURE = 'XNLX';
 /** The UltraScale+ has its loader's entry point in this place. */
 const ZYNQ_7000_VERSION = 0x0101_0000;
+
+const BOOTGEN_ARCHITECTURES: Record<Board['family'], string> = { xc7: 'zynq', xcup: 'zynqmp' };
 
 const PARTITION_HEADER_BYTES = 64;
 /** Offsets in a partition header, of counts of 32-bit words. */
@@ -73,6 +79,41 @@ export function readBootImage(fileOrProject: string): BootImage {
     throw new ZynapseError(`${path} is cut short. Copy it again, or repeat \`xsct boot.tcl\`.`);
   }
   return { path, bytes, board: BOARDS.find((board) => board.family === family)! };
+}
+
+/** The boot image of a project that has been built, packed again with another firmware. The project stays as it is. */
+async function repackBootImage(project: string, elf: string): Promise<BootImage> {
+  const image = readBootImage(project);
+  const bytes = await inBuildFolder(async (cwd) => {
+    for (const folder of [OUTPUT_FOLDER, 'board']) symlinkSync(resolve(project, folder), join(cwd, folder));
+    copyFileSync(elf, join(cwd, FIRMWARE_FILE));
+    const arch = BOOTGEN_ARCHITECTURES[image.board.family];
+    await runTool('bootgen', ['-arch', arch, '-image', 'board/boot.bif', '-o', 'BOOT.BIN'], { cwd });
+    return readBytes(join(cwd, 'BOOT.BIN'));
+  });
+  return { ...image, bytes };
+}
+
+/** What goes on a card for --boot, with the application of --app if there is one. */
+export async function chooseBootImage(
+  boot: string | undefined,
+  options: ApplicationOptions & Listeners,
+): Promise<BootImage | undefined> {
+  checkApplicationOptions(options);
+  const isProject = boot !== undefined && fileStatus(boot).isDirectory();
+  if (options.app !== undefined) {
+    if (isProject) return repackBootImage(boot, await chooseElf(readBootImage(boot).board, options));
+    throw new UsageError(
+      "An application is packed with a project's bitstream and loaders. Give --boot the folder of a project that has been built.",
+    );
+  }
+  if (boot === undefined) return undefined;
+  const image = readBootImage(boot);
+  const firmware = join(boot, FIRMWARE_FILE);
+  if (isProject && existsSync(firmware) && fileStatus(firmware).mtimeMs > fileStatus(image.path).mtimeMs) {
+    options.notice?.(`${image.path} is older than ${firmware}. Add --app ${firmware} to pack that one.`);
+  }
+  return image;
 }
 
 export function checkBootsBoard({ path, board }: BootImage, wanted: Board): void {

@@ -8,11 +8,11 @@ import { readPipelinePackage } from '../../compiler/pipeline-packages.js';
 import { choosePlatform } from '../../compiler/platform.js';
 import { packageGraph } from '../../package/index.js';
 import type { PipelineSummary } from '../../package/pipeline-summary.js';
-import { firmwareElf } from '../arm/build.js';
+import { chooseElf, type ApplicationOptions } from '../application/choose.js';
 import { checkProjectFolder, writeProjectFolder } from './folder.js';
 import { BUILD_COMMAND, OUTPUT_FOLDER } from './project-files.js';
 
-export interface ProjectOptions extends PlatformOptions, Listeners {
+export interface ProjectOptions extends PlatformOptions, ApplicationOptions, Listeners {
   /** The path of a package from `writePipeline`, whose pipeline takes the place of the engine. */
   pipeline?: string;
 }
@@ -30,7 +30,7 @@ export async function writeProject(folder: string, options: ProjectOptions = {})
   const platform = choosePlatform(options, model?.platform);
   // Before the firmware, which may have to be compiled.
   checkProjectFolder(folder);
-  const firmware = readBytes(await firmwareElf(platform.board, options.progress));
+  const firmware = readBytes(await chooseElf(platform.board, options));
   const pipeline = model?.pipeline && {
     design: restoreDesign(packageGraph(model), platform, model.pipeline),
     fingerprint: model.pipeline.fingerprint,

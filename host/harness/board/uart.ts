@@ -17,6 +17,8 @@ const EIGHT_N_ONE = encodeFields(UART.mode.fields, { noParity: 1 });
 export class Uart implements Device {
   /** Told of each byte that the firmware sends. */
   onByte?: (byte: number) => void;
+  /** Told whenever the firmware looks for input. */
+  onDrain?: () => void;
 
   private readonly fifo: number[] = [];
   private wire: number[] = [];
@@ -57,6 +59,7 @@ export class Uart implements Device {
   }
 
   read(offset: number): number {
+    if (offset === UART.events.offset) this.onDrain?.();
     this.catchUp();
     if (offset === UART.events.offset) return this.events;
     if (offset === UART.status.offset) return this.status();

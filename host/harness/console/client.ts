@@ -1,6 +1,7 @@
 /** The host's side of the console's frames, which docs/console.md describes. */
 import { randomInt } from 'node:crypto';
 import { crc32 } from 'node:zlib';
+import { APPLICATION_FAULT } from '../../../hw-design/interface/application.js';
 import { BAUD_RATE } from '../../../hw-design/interface/console.js';
 import { ZynapseError } from '../../base/errors.js';
 import type { Link } from './link.js';
@@ -106,6 +107,7 @@ export class ConsoleClient {
       for (let line = this.takeLine(); line !== undefined; line = this.takeLine()) {
         if (line.startsWith(`@${DAMAGED_FRAME_TAG} `)) return undefined;
         if (line.startsWith(`@${tag} `)) return decodeAnswer(line, tag);
+        if (line.startsWith(FAULT_PREFIX + APPLICATION_FAULT)) throw new ZynapseError(line);
         if (line.startsWith(FAULT_PREFIX))
           throw new ZynapseError(`the firmware had a ${line} Please report this.`);
       }

@@ -7,6 +7,11 @@ export interface Link {
   write(bytes: Uint8Array): void;
   /** Hands over all that has arrived and will arrive, and tells once if the link breaks. */
   listen(onData: (bytes: Uint8Array) => void, onBreak: (error: Error) => void): void;
+  /**
+   * On a link whose firmware runs on this thread, and so holds up the events that bring keys: `readKeys` is called
+   * now and then while it works, and must not wait.
+   */
+  whileBusy?(readKeys: () => Uint8Array): void;
   close(): Promise<void>;
 }
 

@@ -1,10 +1,24 @@
+import { APPLICATION_FAULT } from '../../../hw-design/interface/application.js';
+import type { Application } from '../../deploy/application/compile.js';
 import type { SimulatedBoard } from '../board/board.js';
 import { FIRMWARE_BYTES } from '../board/memory.js';
 import type { Fabric } from '../fabric/fabric.js';
 import { boardIndex, instantiateFirmware, type FirmwareExports } from '../firmware.js';
 import { LinkEvents, type Link } from './link.js';
+import { ApplicationStop, SimulatedApplication } from './simulated-application.js';
 
 const ROW_ENDS = Buffer.from('\n}');
+
+/** How often a firmware that is at work looks for keys, in real time. */
+const KEY_POLL_MS = 50;
+
+function faultText(error: unknown): string | undefined {
+  if (error instanceof ApplicationStop) return error.message;
+  if (error instanceof WebAssembly.RuntimeError) return `WASM trap: ${error.message}`;
+  return error instanceof RangeError && error.message.includes('call stack')
+    ? 'the stack has overflowed'
+    : undefined;
+}
 
 /** The firmware's console on the simulated board. It does in Node what host/deploy/arm/runtime.c does on a core. */
 export class SimulatedConsole {
@@ -13,18 +27,32 @@ export class SimulatedConsole {
 
   private readonly output: number[] = [];
   private exports!: FirmwareExports;
+  private readonly application?: SimulatedApplication;
 
-  private constructor(readonly board: SimulatedBoard) {
+  /** The firmware does not run until `boot`. */
+  constructor(
+    readonly board: SimulatedBoard,
+    application?: Application,
+  ) {
+    this.application = application && new SimulatedApplication(application, board);
     board.uart.onByte = (byte) => {
       this.output.push(byte);
       if (ROW_ENDS.includes(byte)) this.onOutput?.(Buffer.from(this.output.splice(0)));
     };
   }
 
-  static async start(board: SimulatedBoard): Promise<SimulatedConsole> {
-    const simulated = new SimulatedConsole(board);
-    await simulated.restart('');
+  static async start(board: SimulatedBoard, application?: Application): Promise<SimulatedConsole> {
+    const simulated = new SimulatedConsole(board, application);
+    await simulated.boot();
     return simulated;
+  }
+
+  get hasBooted(): boolean {
+    return this.exports !== undefined;
+  }
+
+  boot(): Promise<void> {
+    return this.restart('');
   }
 
   /** Sends bytes at the line's speed, and returns all that has been printed once they are dealt with. */
@@ -40,7 +68,8 @@ export class SimulatedConsole {
   private async restart(fault: string): Promise<void> {
     const { bytes } = this.board.memory;
     bytes.fill(0, 0, FIRMWARE_BYTES);
-    const exports = (this.exports = await instantiateFirmware(this.board));
+    const application = this.application?.importsFor(() => this.exports);
+    const exports = (this.exports = await instantiateFirmware(this.board, application));
     const text = Buffer.from(fault).subarray(0, exports.faultCapacity());
     bytes.set(text, exports.faultAddress());
     const start = (): void => exports.startConsole(boardIndex(this.board.platform.board), text.length);
@@ -52,8 +81,11 @@ export class SimulatedConsole {
     try {
       work();
     } catch (error) {
-      if (!(error instanceof WebAssembly.RuntimeError)) throw error;
-      await this.restart(`WASM trap: ${error.message}`);
+      const cause = faultText(error);
+      if (cause === undefined) throw error;
+      const prefix = this.application?.isRunning ? APPLICATION_FAULT : '';
+      if (this.application) this.application.isRunning = false;
+      await this.restart(prefix + cause);
     }
   }
 }
@@ -62,7 +94,13 @@ export class SimulatedConsole {
 export function simulatedLink(simulated: SimulatedConsole, fabric: Fabric, isLive = false): Link {
   const events = new LinkEvents();
   if (isLive) simulated.onOutput = (bytes) => events.data(bytes);
-  let queue = Promise.resolve();
+  // An application may print for as long as it likes before the first prompt, so its boot waits for a listener.
+  let begin: (isWanted: boolean) => void = () => undefined;
+  let queue = simulated.hasBooted
+    ? Promise.resolve()
+    : new Promise<boolean>((resolve) => (begin = resolve)).then((isWanted) =>
+        isWanted ? simulated.boot() : undefined,
+      );
   const write = (bytes: Uint8Array): void => {
     queue = queue
       .then(async () => events.data(await simulated.type(bytes)))
@@ -74,7 +112,22 @@ export function simulatedLink(simulated: SimulatedConsole, fabric: Fabric, isLiv
     name: 'the simulated board',
     isCable: false,
     write,
-    listen: events.listen,
-    close: () => queue.then(() => fabric.close()),
+    listen(onData, onBreak): void {
+      events.listen(onData, onBreak);
+      begin(true);
+    },
+    whileBusy(readKeys): void {
+      const { uart } = simulated.board;
+      let nextPollMs = 0;
+      uart.onDrain = () => {
+        if (performance.now() < nextPollMs) return;
+        nextPollMs = performance.now() + KEY_POLL_MS;
+        uart.type(readKeys());
+      };
+    },
+    close(): Promise<void> {
+      begin(false);
+      return queue.then(() => fabric.close());
+    },
   };
 }

@@ -8,6 +8,7 @@ import type { Board } from '../../../hw-design/interface/boards.js';
 import { IP_REGISTERS, IP_WINDOW, PIPELINE_ID } from '../../../hw-design/interface/pipeline.js';
 import { REGISTER_WINDOW_BYTES, REGISTERS } from '../../../hw-design/interface/registers.js';
 import { decodeFields } from '../board/register-fields.js';
+import type { UserRegisters } from '../board/user-registers.js';
 import type { Fabric } from '../fabric/fabric.js';
 import type { Channel } from './channel.js';
 import type { GdbClient } from './gdb.js';
@@ -39,6 +40,7 @@ export class Bridge {
     private readonly fabric: Fabric,
     private readonly gdb: GdbClient,
     private readonly qtest: Channel,
+    private readonly userRegisters?: UserRegisters,
   ) {}
 
   /** Starts the core, and ends only by an error or after `stop`. */
@@ -75,12 +77,25 @@ export class Bridge {
     await gdb.watch('write', board.acceleratorBase, REGISTER_WINDOW_BYTES);
     await gdb.watch('read', board.fabricDoneRegister, REGISTER_BYTES);
     this.isPipeline = this.fabric.readRegister(REGISTERS.id.offset) === PIPELINE_ID;
-    if (!this.isPipeline) return;
+    if (this.userRegisters) {
+      // These cover a pipeline's registers too.
+      await gdb.watch('read', this.userRegisters.start, this.userRegisters.bytes);
+      await gdb.watch('write', this.userRegisters.start, this.userRegisters.bytes);
+    }
+    if (!this.isPipeline || this.userRegisters) return;
     await gdb.watch('read', board.acceleratorBase + IP_WINDOW.offset, IP_WINDOW.bytes);
     await gdb.watch('write', board.acceleratorBase + IP_WINDOW.offset, IP_WINDOW.bytes);
   }
 
+  private usersRegistersAt(address: number): UserRegisters | undefined {
+    const ipOffset = address - this.board.acceleratorBase - IP_WINDOW.offset;
+    const isPipelines = this.isPipeline && ipOffset >= 0 && ipOffset < IP_WINDOW.bytes;
+    return !isPipelines && this.userRegisters?.holds(address) ? this.userRegisters : undefined;
+  }
+
   private read(address: number): number {
+    const users = this.usersRegistersAt(address);
+    if (users) return users.read(address);
     if (address === this.board.fabricDoneRegister) return this.board.fabricDoneMask;
     const offset = address - this.board.acceleratorBase;
     if (offset === REGISTERS.status.offset) this.fabric.advance(STATUS_POLL_CYCLES);
@@ -88,6 +103,8 @@ export class Bridge {
   }
 
   private async write(address: number, value: number): Promise<void> {
+    const users = this.usersRegistersAt(address);
+    if (users) return users.write(address, value);
     const offset = address - this.board.acceleratorBase;
     this.fabric.writeRegister(offset, value);
     if (!this.isStart(offset, value)) return;

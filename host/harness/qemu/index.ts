@@ -2,10 +2,11 @@ import { closeSync, readSync } from 'node:fs';
 import type { Platform } from '../../../hw-design/interface/platform.js';
 import { ZynapseError } from '../../base/errors.js';
 import type { Progress } from '../../base/progress.js';
-import { firmwareElf } from '../../deploy/arm/build.js';
+import { chooseElf, type ApplicationOptions } from '../../deploy/application/choose.js';
 import type { Package } from '../../package/index.js';
 import { anonymousFile, writeAt } from '../anonymous-file.js';
 import type { CardMedium } from '../board/sd-card.js';
+import { UserRegisters } from '../board/user-registers.js';
 import { LinkEvents, type Link } from '../console/link.js';
 import type { Fabric } from '../fabric/fabric.js';
 import { createPipelineFabric, noRtl, type Ddr } from '../fabric/pipeline/index.js';
@@ -18,7 +19,7 @@ import { machineOf } from './machines.js';
 import { spawnQemu, type QemuProcess } from './process.js';
 import { createSharedModelFabric } from './shared-model-fabric.js';
 
-export interface QemuOptions {
+export interface QemuOptions extends ApplicationOptions {
   /** `rtl` unless given. */
   fabric?: 'rtl' | 'model';
   /** The package whose dedicated pipeline the fabric holds. */
@@ -58,9 +59,9 @@ function createSharedFabric(
 
 /** Boots the board's own ELF in QEMU, with a fabric beside it. */
 export async function startQemu(platform: Platform, options: QemuOptions = {}): Promise<QemuLink> {
-  const { card, pty, progress } = options;
+  const { card, pty } = options;
   const machine = machineOf(platform.board);
-  const elf = await firmwareElf(platform.board, progress);
+  const elf = await chooseElf(platform.board, options);
 
   const ddrFile = anonymousFile(machine.ddrBytes);
   let fabric: Fabric | undefined;
@@ -81,7 +82,13 @@ export async function startQemu(platform: Platform, options: QemuOptions = {}): 
 
   const events = new LinkEvents();
   const gdb = new GdbClient(new Channel(qemu.gdb), machine.registerBytes);
-  const bridge = new Bridge(platform.board, fabric, gdb, new Channel(qemu.qtest));
+  const bridge = new Bridge(
+    platform.board,
+    fabric,
+    gdb,
+    new Channel(qemu.qtest),
+    options.app === undefined ? undefined : new UserRegisters(platform.board),
+  );
   // The firmware empties the UART before it prints, so what is sent sooner has to wait.
   qemu.serial.cork();
   qemu.serial.once('data', () => qemu.serial.uncork());
