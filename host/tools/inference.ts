@@ -41,7 +41,12 @@ export async function inferAll(
       );
       progress?.(`Running on ${on}`, results.length, sets.length);
     }
-    reader.report(options);
+    // Each result has the count of its whole batch.
+    const saturated = results.reduce(
+      (sum, { saturatedInputs = 0 }) => sum + saturatedInputs / model.batch,
+      0,
+    );
+    reader.report(options, saturated);
     watcher.report(options);
     return results;
   } finally {

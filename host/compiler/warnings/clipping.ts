@@ -53,8 +53,9 @@ function producersBehindMoves(graph: Graph, tensor: TensorId): Node[] {
 /** The layers whose range sets this end of a tensor, where the model itself has no limit. */
 export function clippingLayers(graph: Graph, tensor: TensorId, end: End, limits = USUAL_LIMITS): Node[] {
   return producersBehindMoves(graph, tensor).flatMap((node) => {
-    if (node.op === 'toFloat' || ('table' in node && risesTo(node.table, end)))
-      return clippingLayers(graph, node.inputs[0], end);
+    // Behind a scale for each channel, the tensor's own real values mean nothing.
+    if (node.op === 'toFloat') return clippingLayers(graph, node.inputs[0], end, []);
+    if ('table' in node && risesTo(node.table, end)) return clippingLayers(graph, node.inputs[0], end);
     const output = graph.tensors[node.output];
     const isOpen =
       'clamp' in node ? Math.abs(node.clamp[end] - storedRange(output)[end]) <= 1 : node.op === 'quantise';

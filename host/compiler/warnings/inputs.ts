@@ -17,6 +17,9 @@ import { looksPreprocessed, warnOfIgnoredFlags } from './preprocessing.js';
 const MARGIN = { input: 0.1, feature: 0.5 };
 const LARGEST_SHARE_OUTSIDE = 0.02;
 
+/** The firmware's count has no margin. */
+const LARGEST_SHARE_CLIPPED = 0.1;
+
 /** One value that lies this many spans outside is enough. */
 const FAR_OUTSIDE = 30;
 
@@ -83,10 +86,10 @@ class PortRecord {
   private found: Extent = NO_VALUES;
   private inArrays: Extent = NO_VALUES;
   private firstArray?: string;
-  private firstSample = '';
+  firstSample = '';
   private hasPixels = false;
   private samples = 0;
-  private values = 0;
+  values = 0;
 
   constructor(
     private readonly graph: Graph,
@@ -151,9 +154,12 @@ class PortRecord {
     );
   }
 
-  report(options: ModelOptions): void {
+  /** Returns whether it found the input saturated. */
+  report(options: ModelOptions): boolean {
     this.checkFlags(options);
-    if (!this.checkSaturation(options)) this.checkSteps(options);
+    if (this.checkSaturation(options)) return true;
+    this.checkSteps(options);
+    return false;
   }
 
   /** An array that is normalised already is in order where the flags serve for other pictures. */
@@ -164,7 +170,7 @@ class PortRecord {
       warnOfIgnoredFlags(this.firstArray.replace(/\[\d+]$/, ''), this.inArrays, options);
   }
 
-  private wayOut(): string {
+  wayOut(): string {
     const fromFloat = this.port.calibration ? 'with --calibrate on' : 'from its float form, with';
     const recalibrate = `quantise the model ${fromFloat} data like this`;
     if (this.hasPixels) return `Check --mean and --std, or ${recalibrate}.`;
@@ -234,7 +240,27 @@ export class InputReader {
     return (await this.readAll([set]))[0];
   }
 
-  report(options: ModelOptions): void {
-    for (const record of this.records) record.report(options);
+  /** `counted` is the firmware's count of saturated inputs, where the samples have run. */
+  report(options: ModelOptions, counted = 0): void {
+    const saturated = this.records.filter((record) => record.report(options));
+    if (saturated.length === 0) this.checkCount(counted, options);
+  }
+
+  /**
+   * Only the firmware sees what the float steps at a model's front make of an input, such as the log of silence.
+   * Of an integer input it counts every value at an end, as the ones of a mask are, so that count says little.
+   */
+  private checkCount(counted: number, options: ModelOptions): void {
+    const { graph, records } = this;
+    if (!graph.inputs.every(({ tensor }) => isFloat(graph.tensors[tensor]))) return;
+    const values = records.reduce((sum, record) => sum + record.values, 0);
+    if (counted <= LARGEST_SHARE_CLIPPED * values) return;
+    const names = graph.inputs.map(({ name }) => `"${name}"`).join(', ');
+    warn(
+      options,
+      'input-saturated',
+      `${records[0].firstSample}: ${graph.name} clipped ${plural(counted, 'value')} where it narrows what it computes ` +
+        `from input ${names}, in a run of ${plural(values, 'input value')}. ${records[0].wayOut()}`,
+    );
   }
 }
