@@ -8,7 +8,7 @@ import { elementCount, isFloat, mapShape, type MapShape } from './shape.js';
 import { transposed } from './transpose.js';
 import { bytesOfValues, newValues, realValues, valuesOf } from './values.js';
 
-const UINT8_OFFSET = 128;
+export const UINT8_OFFSET = 128;
 
 /** The picture that a channels-last tensor can hold: a feature map of one or three channels. */
 export function imageShapeOf(shape: readonly number[]): MapShape | undefined {

@@ -55,7 +55,8 @@ export function clippingLayers(graph: Graph, tensor: TensorId, end: End, limits 
   return producersBehindMoves(graph, tensor).flatMap((node) => {
     // Behind a scale for each channel, the tensor's own real values mean nothing.
     if (node.op === 'toFloat') return clippingLayers(graph, node.inputs[0], end, []);
-    if ('table' in node && risesTo(node.table, end)) return clippingLayers(graph, node.inputs[0], end);
+    if ((node.op === 'table' || node.op === 'dequantise') && risesTo(node.table, end))
+      return clippingLayers(graph, node.inputs[0], end);
     const output = graph.tensors[node.output];
     const isOpen =
       'clamp' in node ? Math.abs(node.clamp[end] - storedRange(output)[end]) <= 1 : node.op === 'quantise';
