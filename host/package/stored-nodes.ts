@@ -3,7 +3,7 @@
  * become a description of where the program keeps them, so a new kind of node needs nothing here.
  */
 import type { Graph, GraphOutline } from '../graph/graph.js';
-import type { Node } from '../graph/operators/index.js';
+import type { Node, WeightedNode } from '../graph/operators/index.js';
 import type { ConstantPool } from './constant-pool.js';
 import { bytesOf, type Span } from './records.js';
 import { recoverWeights, type StoredWeights } from './stored-weights.js';
@@ -53,7 +53,8 @@ export function restoreGraph(
   const graph = { ...outline, nodes };
   for (const node of nodes) {
     if ('weights' in node && !ArrayBuffer.isView(node.weights)) {
-      node.weights = recoverWeights(graph, node, node.weights as StoredWeights, constants);
+      const weights = recoverWeights(graph, node as WeightedNode, node.weights as StoredWeights, constants);
+      Object.assign(node, { weights });
     }
   }
   return graph;

@@ -3,6 +3,7 @@ import type { Graph } from '../graph/graph.js';
 import type { WeightedNode } from '../graph/operators/index.js';
 import { unpackFabricWeights, type FabricWeightLayout } from './fabric/weight-layout.js';
 import { unpackRows, type PackedRows } from './packed-rows.js';
+import { bytesOf, type Span } from './records.js';
 
 /** A matrix among the constants whose rows are padded. */
 interface RowWeights {
@@ -18,16 +19,22 @@ interface PackedRowWeights extends PackedRows {
   offset: number;
 }
 
+/** Floats among the constants, in the graph's order. */
+interface FloatWeights extends Span {
+  $weights: 'floats';
+}
+
 interface FabricWeights {
   $weights: 'fabric';
   layout: FabricWeightLayout;
 }
 
 /** Packages of every release have to stay readable: add a kind, and never change one. */
-export type StoredWeights = RowWeights | PackedRowWeights | FabricWeights;
+export type StoredWeights = RowWeights | PackedRowWeights | FloatWeights | FabricWeights;
 
 export function storedBits(stored: StoredWeights | undefined): number {
   if (stored?.$weights === 'packedRows') return stored.bits;
+  if (stored?.$weights === 'floats') return 8 * Float32Array.BYTES_PER_ELEMENT;
   const form = stored?.$weights === 'fabric' ? stored.layout.stored : undefined;
   return form?.kind === 'packed' ? form.bits : 8;
 }
@@ -37,8 +44,11 @@ export function recoverWeights(
   node: WeightedNode,
   stored: StoredWeights,
   constants: Uint8Array,
-): Int8Array {
+): Int8Array | Float32Array {
   switch (stored.$weights) {
+    case 'floats':
+      // A copy, because the file's bytes need not be aligned in memory.
+      return new Float32Array(new Uint8Array(bytesOf(constants, stored)).buffer);
     case 'rows':
       return recoverRows(stored, constants);
     case 'packedRows':

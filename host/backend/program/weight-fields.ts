@@ -9,9 +9,10 @@ export const SKIPPING_SCHEDULE = 'SIMD, skipping inputs at the zero point';
 export function weightFields(node: Node, stored: StoredWeights | undefined): Partial<PackageLayer> {
   if (!('weights' in node)) return {};
   const weightBits = storedBits(stored);
+  const plainEncoding = stored?.$weights === 'floats' ? 'float32' : 'int8';
   const skipsZeros = stored?.$weights === 'packedRows' && stored.rowPer === 'input';
   return {
-    encoding: hasFilters(node) ? describeEncoding(node) : 'int8',
+    encoding: hasFilters(node) ? describeEncoding(node) : plainEncoding,
     weightBits,
     weightBytes: Math.ceil((node.weights.length * weightBits) / 8),
     ...(skipsZeros && { schedule: SKIPPING_SCHEDULE }),

@@ -110,7 +110,9 @@ export function chooseEncodings(
     const isLossless = general === 'exact' || general === 8;
     const taken = isLossless ? rest : withoutSmallEnds(graph, rest, '--weights', notice);
     taken.forEach((node) => chosen.set(node, general));
-    const others = graph.nodes.filter((node) => 'weights' in node && !isPackable(node));
+    const others = graph.nodes.filter(
+      (node) => 'weights' in node && node.weights instanceof Int8Array && !isPackable(node),
+    );
     if (!isLossless && others.length > 0)
       notice?.(`Depthwise and LSTM layers stay at 8 bits: ${listNames(others)}.`);
     if (general === 'exact' && !rest.some((node) => exactBits(node) < 8))
