@@ -39,6 +39,7 @@ export const STEP_REQUANTISE: u32 = 24;
 export const STEP_SUM: u32 = 25;
 export const STEP_BYTE_PLANES: u32 = 26;
 export const STEP_CURVE: u32 = 27;
+export const STEP_FLOAT_CONV: u32 = 28;
 
 export const TYPE_INT8: u32 = 0;
 export const TYPE_FLOAT32: u32 = 1;
@@ -320,6 +321,23 @@ export class AxisShape {
   size!: u32;
   /** The product of the axes after it. */
   inner!: u32;
+}
+
+/** How a window moves along the rows or the columns of a feature map. */
+@unmanaged
+export class WindowAxis {
+  /** Positions in the input. */
+  inputSize!: u32;
+  /** Positions in the output. */
+  outputSize!: u32;
+  /** Taps. */
+  kernel!: u32;
+  /** From one window to the next. */
+  stride!: u32;
+  /** From one tap to the next. */
+  dilation!: u32;
+  /** Positions before the input. */
+  padding!: u32;
 }
 
 /** One operation of a formula. The last gives the result. */
@@ -1094,6 +1112,71 @@ export class FloatSoftmaxStep {
   classes!: u32;
   /** Multiplies the logits. */
   beta!: f32;
+}
+
+/** A convolution or an FC layer in float. */
+@unmanaged
+export class FloatConvStep {
+  /** What the step does. */
+  kind!: u32;
+  /** The size of its record. */
+  bytes!: u32;
+  /** The layer that its time belongs to. */
+  layer!: u32;
+  private outputWord0!: u32;
+  private outputWord1!: u32;
+  /** The part of the arena that the CPU writes. */
+  get output(): Span {
+    return changetype<Span>(changetype<usize>(this) + 12);
+  }
+  private inputWord0!: u32;
+  private inputWord1!: u32;
+  /** In the arena. */
+  get input(): Span {
+    return changetype<Span>(changetype<usize>(this) + 20);
+  }
+  private rowsWord0!: u32;
+  private rowsWord1!: u32;
+  private rowsWord2!: u32;
+  private rowsWord3!: u32;
+  private rowsWord4!: u32;
+  private rowsWord5!: u32;
+  /** Downward. */
+  get rows(): WindowAxis {
+    return changetype<WindowAxis>(changetype<usize>(this) + 28);
+  }
+  private columnsWord0!: u32;
+  private columnsWord1!: u32;
+  private columnsWord2!: u32;
+  private columnsWord3!: u32;
+  private columnsWord4!: u32;
+  private columnsWord5!: u32;
+  /** Across. */
+  get columns(): WindowAxis {
+    return changetype<WindowAxis>(changetype<usize>(this) + 52);
+  }
+  /** Each reads input channels of its own. */
+  groups!: u32;
+  /** Input channels in a group. */
+  groupInputs!: u32;
+  /** Output channels in a group. */
+  groupOutputs!: u32;
+  private weightsWord0!: u32;
+  private weightsWord1!: u32;
+  /** In the constants: floats, [output channel][row][column][input channel]. */
+  get weights(): Span {
+    return changetype<Span>(changetype<usize>(this) + 88);
+  }
+  private biasWord0!: u32;
+  private biasWord1!: u32;
+  /** In the constants: a float for each output channel. */
+  get bias(): Span {
+    return changetype<Span>(changetype<usize>(this) + 96);
+  }
+  /** The lowest result. */
+  low!: f32;
+  /** The highest result. */
+  high!: f32;
 }
 
 /** Turns floats into int8 or int16 values, and can count those that it clips. */

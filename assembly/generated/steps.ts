@@ -27,6 +27,7 @@ import { isValidRequantise, runRequantise } from '../kernels/wide/requantise';
 import { isValidSum, runSum } from '../kernels/wide/sum';
 import { isValidBytePlanes, runBytePlanes } from '../kernels/wide/byte-planes';
 import { isValidCurve, runCurve } from '../kernels/wide/curve';
+import { isValidFloatConv, runFloatConv } from '../kernels/float/float-conv';
 import { Status } from '../status';
 import { Model } from '../storage/model';
 import * as records from './package';
@@ -86,6 +87,8 @@ export function stepBytes(kind: u32): u32 {
       return 52;
     case records.STEP_CURVE:
       return 40;
+    case records.STEP_FLOAT_CONV:
+      return 112;
   }
   return 0;
 }
@@ -144,6 +147,8 @@ export function stepName(kind: u32): string {
       return 'bytePlanes';
     case records.STEP_CURVE:
       return 'curve';
+    case records.STEP_FLOAT_CONV:
+      return 'floatConv';
   }
   return '';
 }
@@ -282,6 +287,12 @@ export function stepSpanName(kind: u32, offset: u32): string {
       if (offset == 20) return 'input';
       if (offset == 28) return 'knots';
       break;
+    case records.STEP_FLOAT_CONV:
+      if (offset == 12) return 'output';
+      if (offset == 20) return 'input';
+      if (offset == 88) return 'weights';
+      if (offset == 96) return 'bias';
+      break;
   }
   return 'an operand';
 }
@@ -340,6 +351,8 @@ export function isValidStep(model: Model, step: records.Step): bool {
       return isValidBytePlanes(model, changetype<records.BytePlanesStep>(step));
     case records.STEP_CURVE:
       return isValidCurve(model, changetype<records.CurveStep>(step));
+    case records.STEP_FLOAT_CONV:
+      return isValidFloatConv(model, changetype<records.FloatConvStep>(step));
   }
   return false;
 }
@@ -421,6 +434,9 @@ export function runStep(model: Model, step: records.Step): Status {
       break;
     case records.STEP_CURVE:
       runCurve(model, changetype<records.CurveStep>(step));
+      break;
+    case records.STEP_FLOAT_CONV:
+      runFloatConv(model, changetype<records.FloatConvStep>(step));
       break;
   }
   publishToDevices(model.tensor(step.output), step.output.bytes);

@@ -126,6 +126,7 @@ export const STEP_KINDS = {
     folder: 'kernels/wide',
     doc: 'A function of int16 values, interpolated between knots.',
   },
+  floatConv: { value: 28, folder: 'kernels/float', doc: 'A convolution or an FC layer in float.' },
 } as const satisfies Record<string, StepDefinition>;
 
 /** The types of stored values. All are little-endian. */
@@ -311,6 +312,17 @@ export const RECORDS = {
       inner: { type: 'u32', doc: 'The product of the axes after it.' },
     },
   },
+  windowAxis: {
+    doc: 'How a window moves along the rows or the columns of a feature map.',
+    fields: {
+      inputSize: { type: 'u32', doc: 'Positions in the input.' },
+      outputSize: { type: 'u32', doc: 'Positions in the output.' },
+      kernel: { type: 'u32', doc: 'Taps.' },
+      stride: { type: 'u32', doc: 'From one window to the next.' },
+      dilation: { type: 'u32', doc: 'From one tap to the next.' },
+      padding: { type: 'u32', doc: 'Positions before the input.' },
+    },
+  },
   term: {
     doc: 'One operation of a formula. The last gives the result.',
     fields: {
@@ -492,6 +504,25 @@ export const RECORDS = {
       input: { type: 'span', doc: 'In the arena.' },
       classes: { type: 'u32', doc: 'The length of the last axis.' },
       beta: { type: 'f32', doc: 'Multiplies the logits.' },
+    },
+  },
+  floatConvStep: {
+    doc: STEP_KINDS.floatConv.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      rows: { type: 'windowAxis', doc: 'Downward.' },
+      columns: { type: 'windowAxis', doc: 'Across.' },
+      groups: { type: 'u32', doc: 'Each reads input channels of its own.' },
+      groupInputs: { type: 'u32', doc: 'Input channels in a group.' },
+      groupOutputs: { type: 'u32', doc: 'Output channels in a group.' },
+      weights: {
+        type: 'span',
+        doc: 'In the constants: floats, [output channel][row][column][input channel].',
+      },
+      bias: { type: 'span', doc: 'In the constants: a float for each output channel.' },
+      low: { type: 'f32', doc: 'The lowest result.' },
+      high: { type: 'f32', doc: 'The highest result.' },
     },
   },
   typedQuantiseStep: {

@@ -1,7 +1,7 @@
 /** A graph that puts the values on which processors tend to differ through every float kernel. */
 import { Random } from '../../host/base/random.js';
 import type { FormulaFunction } from '../../host/graph/formula.js';
-import type { Graph, Tensor } from '../../host/graph/graph.js';
+import type { Graph, Pair, Tensor } from '../../host/graph/graph.js';
 import { OUTSIDE, stridedOffsets } from '../../host/graph/offsets.js';
 import type { Node } from '../../host/graph/operators/index.js';
 import type { Reduction } from '../../host/graph/operators/reduce.js';
@@ -98,6 +98,32 @@ export function awkwardFloatGraph(): Graph {
     factors: Float32Array.of(0.3, 0.7, 1, 0, -2, 1e-3),
   };
   append('blend', { op: 'blend', inputs: [mixed], axis: 1, ...taps }, { shape: [SIDE * 3, 3, 8] });
+  const pointwise = {
+    kernel: [1, 1] as Pair,
+    stride: [1, 1] as Pair,
+    dilation: [1, 1] as Pair,
+    padding: { top: 0, left: 0, bottom: 0, right: 0 },
+  };
+  for (const [groups, limits] of [
+    [8, [-Infinity, Infinity]],
+    [4, [0, 6]],
+  ] as const) {
+    const weights = Float32Array.from({ length: 64 / groups }, () => random.pick([1, -1, 0.3, 1e-39, 3e38]));
+    const bias = Float32Array.of(0, -0, 1e-45, 0, -0, 0, 1, -3e38);
+    append(
+      `convolution in ${groups} groups`,
+      {
+        op: 'floatConv',
+        inputs: [mixed],
+        ...pointwise,
+        groups,
+        weights,
+        bias,
+        limits: Float32Array.from(limits),
+      },
+      { shape: [SIDE * 3, 2, 8] },
+    );
+  }
   const offsets = [Int32Array.of(SIDE, OUTSIDE, 0), Int32Array.of(OUTSIDE, 40, 7)];
   append('pad', { op: 'rearrange', inputs: [a], offsets, fill: -1.5 }, { shape: [3, 3] });
   append('quantise', { op: 'quantise', inputs: [a] }, { type: undefined, scale: 1, zeroPoint: -3 });

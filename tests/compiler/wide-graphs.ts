@@ -11,10 +11,12 @@ import type {
 } from '../../host/graph/graph.js';
 import { OUTSIDE, stridedOffsets } from '../../host/graph/offsets.js';
 import { KNOT_INPUTS } from '../../host/graph/operators/curve.js';
+import type { FloatConvNode } from '../../host/graph/operators/float-conv.js';
 import type { Node } from '../../host/graph/operators/index.js';
 import { storedRange, typeOf } from '../../host/graph/quantisation.js';
 import { channelRescales, toRescale } from '../../host/graph/rescale.js';
-import { elementCount } from '../../host/graph/shape.js';
+import { elementCount, mapShape } from '../../host/graph/shape.js';
+import { windowOutput } from '../../host/graph/window.js';
 
 type Unplaced<N> = N extends Node ? Omit<N, 'name' | 'output'> : never;
 
@@ -94,6 +96,31 @@ export class WideBuilder {
       clamp: this.clamp(type),
     };
     return this.add(node, type, [1, features]);
+  }
+
+  /** By default it is a 1 x 1 convolution with no limits. */
+  floatConv(input: TensorId, channels: number, changes: Partial<FloatConvNode> = {}): TensorId {
+    const map = mapShape(this.shapeOf(input));
+    const { kernel = [1, 1], stride = [1, 1], dilation = [1, 1], groups = 1 } = changes;
+    const window = { kernel, stride, padding: changes.padding ?? { top: 0, left: 0, bottom: 0, right: 0 } };
+    const floats = (length: number): Float32Array =>
+      Float32Array.from({ length }, () => this.random.fraction() - 0.5);
+    const node = {
+      op: 'floatConv' as const,
+      inputs: [input],
+      ...window,
+      dilation,
+      groups,
+      weights: floats((channels * elementCount(kernel) * map.channels) / groups),
+      bias: floats(channels),
+      limits: Float32Array.of(-Infinity, Infinity),
+      ...changes,
+    };
+    return this.add(node, 'float32', [
+      1,
+      ...windowOutput([map.height, map.width], window, dilation),
+      channels,
+    ]);
   }
 
   /** With no outputs named, every node's result is one. */

@@ -64,6 +64,7 @@ export const ENGINE_OPERATORS: { [Name in Op]: EngineOperator<NodeOf<Name>> | un
   formula: undefined,
   reduce: undefined,
   blend: undefined,
+  floatConv: undefined,
   toFloat: undefined,
 };
 

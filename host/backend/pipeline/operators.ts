@@ -27,6 +27,7 @@ export const PIPELINE_OPERATORS = {
   formula: 'none',
   reduce: 'none',
   blend: 'none',
+  floatConv: 'none',
   rescale: 'none',
   sum: 'none',
   curve: 'none',

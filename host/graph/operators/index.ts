@@ -8,6 +8,7 @@ import { CURVE } from './curve.js';
 import { DEPTH_TO_SPACE } from './depth-to-space.js';
 import { DEQUANTISE } from './dequantise.js';
 import { FC } from './fc.js';
+import { FLOAT_CONV } from './float-conv.js';
 import { FORMULA } from './formula.js';
 import { LSTM } from './lstm.js';
 import { MAX_POOL } from './max-pool.js';
@@ -50,6 +51,7 @@ export const OPERATORS = {
   formula: FORMULA,
   reduce: REDUCE,
   blend: BLEND,
+  floatConv: FLOAT_CONV,
   rescale: RESCALE,
   sum: SUM,
   curve: CURVE,

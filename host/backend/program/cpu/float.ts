@@ -4,6 +4,7 @@ import { bytesOfFloats } from '../../../graph/float-bytes.js';
 import type { FormulaFunction } from '../../../graph/formula.js';
 import type { BlendNode } from '../../../graph/operators/blend.js';
 import type { DequantiseNode } from '../../../graph/operators/dequantise.js';
+import type { FloatConvNode } from '../../../graph/operators/float-conv.js';
 import type { FormulaNode } from '../../../graph/operators/formula.js';
 import type { QuantiseNode } from '../../../graph/operators/quantise.js';
 import type { ReduceNode } from '../../../graph/operators/reduce.js';
@@ -11,7 +12,7 @@ import type { SoftmaxNode } from '../../../graph/operators/softmax.js';
 import type { TableNode } from '../../../graph/operators/table.js';
 import type { Graph } from '../../../graph/graph.js';
 import { axisShape, elementCount, macCount, mapShape } from '../../../graph/shape.js';
-import { EMPTY_SPAN, encodeRecords, encodeStep } from '../../../package/records.js';
+import { EMPTY_SPAN, encodeRecords, encodeStep, type RecordValue } from '../../../package/records.js';
 import { CPU_COSTS } from './cost.js';
 import { addConstant } from './movement.js';
 import type { Lowering } from './operators.js';
@@ -89,6 +90,33 @@ export function lowerBlend(node: BlendNode, layer: number, lowering: Lowering): 
     taps,
     sources: addConstant(plan.constants, node.sources),
     factors: addConstant(plan.constants, node.factors),
+  });
+}
+
+export function lowerFloatConv(node: FloatConvNode, layer: number, lowering: Lowering): void {
+  const { graph, plan } = lowering;
+  const [input, output] = [node.inputs[0], node.output].map((id) => mapShape(graph.tensors[id].shape));
+  const along = (axis: number, side: 'height' | 'width', padding: number): RecordValue<'windowAxis'> => ({
+    inputSize: input[side],
+    outputSize: output[side],
+    kernel: node.kernel[axis],
+    stride: node.stride[axis],
+    dilation: node.dilation[axis],
+    padding,
+  });
+  const weights = addConstant(plan.constants, node.weights);
+  plan.weights.set(layer, { $weights: 'floats', ...weights });
+  const products = node.weights.length / output.channels;
+  addKernelStep('floatConv', node, layer, lowering, 2 * (products + 1) * CPU_COSTS.float, {
+    rows: along(0, 'height', node.padding.top),
+    columns: along(1, 'width', node.padding.left),
+    groups: node.groups,
+    groupInputs: input.channels / node.groups,
+    groupOutputs: output.channels / node.groups,
+    weights,
+    bias: addConstant(plan.constants, node.bias),
+    low: node.limits[0],
+    high: node.limits[1],
   });
 }
 

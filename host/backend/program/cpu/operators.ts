@@ -13,6 +13,7 @@ import { CPU_COSTS } from './cost.js';
 import { lowerFc } from './fc.js';
 import {
   lowerBlend,
+  lowerFloatConv,
   lowerFloatSoftmax,
   lowerFormula,
   lowerLookup,
@@ -68,6 +69,7 @@ const CPU_OPERATORS: { [Name in Op]: CpuOperator<NodeOf<Name>> | undefined } = {
   formula: { schedule: 'float, one value at a time', lower: lowerFormula },
   reduce: { schedule: 'float, along one axis', lower: lowerReduce },
   blend: { schedule: 'float, along one axis', lower: lowerBlend },
+  floatConv: { schedule: 'float, one product at a time', lower: lowerFloatConv },
 };
 
 export function runsOnCpu(node: Node): boolean {
