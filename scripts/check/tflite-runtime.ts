@@ -1,7 +1,7 @@
 /** TensorFlow Lite's native library. It builds only on x86-64, so it is no dependency of the project. */
 import { createRequire } from 'node:module';
 
-type Elements = Float32Array | Int8Array | Uint8Array | Int32Array;
+type Elements = Float32Array | Int8Array | Uint8Array | Int16Array | Int32Array;
 
 interface Interpreter {
   getInputs(): { data(): Elements }[];

@@ -1,9 +1,11 @@
 /**
- * Stores TensorFlow Lite's results for the tests' small models. Then compares each layer of the published int8
- * and uint8 models with that runtime, on the runtime's own input to the layer.
+ * Stores TensorFlow Lite's results for the tests' small models, and compares those that should be exact under
+ * further seeds. Then compares each layer of the published int8 and uint8 models with that runtime, on the
+ * runtime's own input to the layer.
  */
 import { writeFileSync } from 'node:fs';
 import { ByteBuffer } from 'flatbuffers';
+import { readNetwork } from '../../host/frontend/import/read-network.js';
 import { importTfliteModel } from '../../host/frontend/import/tflite/import.js';
 import { readTflite } from '../../host/frontend/import/tflite/model.js';
 import { MODEL, SUBGRAPH } from '../../host/frontend/import/tflite/schema.js';
@@ -11,6 +13,7 @@ import { isConstant } from '../../host/frontend/import/tflite/tensors.js';
 import { outputToRaw } from '../../host/graph/ports.js';
 import { stepsFrom } from '../../tests/import/layer-error.js';
 import { STORED_RESULTS, TFLITE_CASES } from '../../tests/import/tflite-cases.js';
+import { digestOf, exactCases, STORED_DIGESTS } from '../../tests/import/tflite-exact-cases.js';
 import { LSTM_CASES } from '../../tests/import/tflite-lstm-cases.js';
 import {
   importPublished,
@@ -22,6 +25,7 @@ import { sharedData, sharedModel } from '../../tests/support/shared.js';
 import { runTflite } from './tflite-runtime.js';
 
 const SAMPLES = 5;
+const SEEDS = Number(process.argv[2] ?? 20);
 const STORED_DIGITS = 7;
 const OFFSET_BYTES = 4;
 
@@ -33,6 +37,29 @@ function storeResults(): void {
     return `  ${JSON.stringify(name)}: "${values.join(' ')}"`;
   });
   writeFileSync(STORED_RESULTS, `{\n${rows.join(',\n')}\n}\n`);
+}
+
+function storeDigests(): void {
+  const digests = exactCases().map(({ name, file, input }) => [
+    name,
+    digestOf(runTflite(file.bytes, input)[0]),
+  ]);
+  writeFileSync(STORED_DIGESTS, `${JSON.stringify(Object.fromEntries(digests), undefined, 2)}\n`);
+}
+
+function compareSeeds(): void {
+  let [models, unequal] = [0, 0];
+  for (let seed = 1; seed <= SEEDS; seed++) {
+    for (const { name, file, input } of exactCases(seed)) {
+      const steps = stepsFrom(readNetwork(file), [input], runTflite(file.bytes, input)[0]);
+      models++;
+      if (steps === 0) continue;
+      unequal++;
+      console.log(`${name}, seed ${seed}: ${steps} steps apart`);
+      if (!(steps <= 1)) process.exitCode = 1;
+    }
+  }
+  console.log(`${models - unequal} of ${models} small models are equal in every byte.`);
 }
 
 /** The same file with another list of outputs, appended to its end. */
@@ -87,8 +114,10 @@ async function compareLayers(published: PublishedModel): Promise<void> {
   }
   const summary = [...worst].map(([type, steps]) => `${type} ${steps}`).join(', ');
   console.log(`${file.name}: ${model.operators.length} layers; most steps apart: ${summary}`);
-  if (!(Math.max(...worst.values()) <= 1)) process.exitCode = 1;
+  if (!(Math.max(...worst.values()) === 0)) process.exitCode = 1;
 }
 
 storeResults();
+storeDigests();
+compareSeeds();
 for (const model of PUBLISHED.filter(({ file }) => /int8\.tflite$/.test(file))) await compareLayers(model);

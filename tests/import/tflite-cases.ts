@@ -1,4 +1,4 @@
-/** Small TFLite models, each in float and most in int8 too. TensorFlow Lite's own results are stored beside this file. */
+/** Small TFLite models, each in float and most in int8 and 16x8 too. TensorFlow Lite's own results are stored beside this file. */
 import { packagePath } from '../../host/base/package-root.js';
 import { Random } from '../../host/base/random.js';
 import { elementCount } from '../../host/graph/shape.js';
@@ -22,13 +22,23 @@ class Sketch {
   readonly operators: OperatorSpec[] = [];
   private readonly random = new Random(5);
 
-  constructor(readonly type: 'float32' | 'int8') {
+  constructor(readonly type: 'float32' | 'int8' | 'int16') {
     this.tensor(INPUT);
   }
 
   tensor(spec: TensorSpec): number {
     const quantised = { scale: INPUT.scale, zeroPoint: INPUT.zeroPoint, ...spec };
-    const own = this.type === 'int8' ? quantised : { shape: spec.shape, type: 'float32', data: spec.data };
+    const own = {
+      float32: { shape: spec.shape, type: 'float32', data: spec.data },
+      int8: quantised,
+      // A probability keeps its range of 0 to 1, and so loses the negative half of the steps.
+      int16: {
+        ...quantised,
+        type: 'int16',
+        scale: quantised.scale / (spec.scale === PROBABILITY.scale ? 128 : 256),
+        zeroPoint: 0,
+      },
+    }[this.type];
     return this.tensors.push(spec.type ? spec : own) - 1;
   }
 
@@ -36,16 +46,35 @@ class Sketch {
     return this.tensor({ shape, type: 'int32', data: Int32Array.from(values) });
   }
 
+  /** An operand of arithmetic, which has the activations' type. */
+  constant(shape: number[]): number {
+    if (this.type !== 'int16') return this.weights(shape);
+    const data = Int16Array.from({ length: elementCount(shape) }, () => this.random.integer(-32767, 32767));
+    return this.tensor({ shape, data, scale: 2 * WEIGHT_SCALE });
+  }
+
   weights(shape: number[], lowest = -127): number {
     const stored = this.random.int8Array(elementCount(shape), lowest, 127);
-    const data = this.type === 'int8' ? stored : Float32Array.from(stored, (value) => value * WEIGHT_SCALE);
-    return this.tensor({ shape, data, scale: WEIGHT_SCALE, zeroPoint: 0 });
+    if (this.type === 'float32')
+      return this.tensor({ shape, data: Float32Array.from(stored, (value) => value * WEIGHT_SCALE) });
+    return this.tensor({ shape, type: 'int8', data: stored, scale: WEIGHT_SCALE });
   }
 
   bias(length: number): number {
     if (this.type === 'float32') return this.weights([length]);
     const data = Int32Array.from({ length }, () => this.random.integer(-5000, 5000));
+    if (this.type === 'int16') return this.wideBias(Array.from(data, (value) => value * 256));
     return this.tensor({ shape: [length], type: 'int32', scale: INPUT.scale * WEIGHT_SCALE, data });
+  }
+
+  wideBias(values: number[]): number {
+    const scale = this.tensors[X].scale! * WEIGHT_SCALE;
+    return this.tensor({
+      shape: [values.length],
+      type: 'int64',
+      scale,
+      data: BigInt64Array.from(values, BigInt),
+    });
   }
 
   /** `options` go by their position in the operator's table. */
@@ -118,11 +147,11 @@ const IN_BOTH_TYPES: Record<string, Build> = {
     m.add('RESHAPE', [X, m.add('PACK', [batch, m.ints([-1], [])], [2], { 0: 2 }, INT32)], [1, 48]);
   },
   'add a constant for each channel, with ReLU': (m) =>
-    m.add('ADD', [X, m.weights([4])], MAP, { 0: 1 }, RESCALED),
-  'subtract from a constant map': (m) => m.add('SUB', [m.weights([3, 1, 4]), X], MAP, {}, RESCALED),
+    m.add('ADD', [X, m.constant([4])], MAP, { 0: 1 }, RESCALED),
+  'subtract from a constant map': (m) => m.add('SUB', [m.constant([3, 1, 4]), X], MAP, {}, RESCALED),
   'maximum of two tensors': (m) =>
     m.add('MAXIMUM', [X, m.add('TRANSPOSE', [X, m.ints([0, 1, 3, 2])], MAP)], MAP),
-  PReLU: (m) => m.add('PRELU', [X, m.weights([1, 1, 4])], MAP, {}, RESCALED),
+  PReLU: (m) => m.add('PRELU', [X, m.constant([1, 1, 4])], MAP, {}, RESCALED),
   'hard swish': (m) => m.add('HARD_SWISH', [X], MAP, {}, RESCALED),
   'leaky ReLU': (m) => m.add('LEAKY_RELU', [X], MAP, { 0: { float: 0.2 } }, RESCALED),
   GELU: (m) => m.add('GELU', [X], MAP, {}, RESCALED),
@@ -224,18 +253,84 @@ const IN_FLOAT: Record<string, Build> = {
   tile: (m) => m.add('TILE', [X, m.ints([1, 2, 1, 1])], [1, 6, 4, 4]),
 };
 
+const SAME_SIZE = { 1: 1, 2: 1, 3: 1 };
+const transposed = (m: Sketch, result?: Partial<TensorSpec>): number =>
+  m.add('QUANTIZE', [m.add('TRANSPOSE', [X, m.ints([0, 1, 3, 2])], MAP)], MAP, {}, result);
+
+const IN_16X8: Record<string, Build> = {
+  'convolution with ReLU6': (m) =>
+    m.add('CONV_2D', [X, m.weights([3, 3, 3, 4]), m.bias(3)], [1, 3, 4, 3], { 1: 1, 2: 1, 3: 3 }, RESCALED),
+  depthwise: (m) =>
+    m.add('DEPTHWISE_CONV_2D', [X, m.weights([1, 3, 3, 4]), m.bias(4)], MAP, SAME_SIZE, RESCALED),
+  FC: (m) => m.add('FULLY_CONNECTED', [X, m.weights([10, 48]), m.bias(10)], [1, 10], {}, { scale: 0.05 }),
+  'sums beyond 32 bits': (m) => {
+    const positive = m.add(
+      'RELU',
+      [m.add('CONCATENATION', Array(100).fill(X), [1, 3, 4, 400], { 0: 3 })],
+      [1, 3, 4, 400],
+    );
+    m.add('FULLY_CONNECTED', [positive, m.weights([10, 4800], 0), m.bias(10)], [1, 10], {}, { scale: 8 });
+  },
+  'biases beyond 32 bits': (m) =>
+    m.add(
+      'DEPTHWISE_CONV_2D',
+      [X, m.weights([1, 3, 3, 4]), m.wideBias([2 ** 33, -(2 ** 31) - 9, 1000, 2 ** 40])],
+      MAP,
+      SAME_SIZE,
+      { scale: 32 },
+    ),
+  'maximum pooling': (m) => m.add('MAX_POOL_2D', [X], MAP, { ...SAME_SIZE, 3: 2, 4: 2 }),
+  'average pooling': (m) => m.add('AVERAGE_POOL_2D', [X], MAP, { ...SAME_SIZE, 3: 3, 4: 3 }),
+  'mean of a map': (m) => m.add('MEAN', [X, m.ints([1, 2])], [1, 4], {}, { scale: 0.005 }),
+  'add, with ReLU': (m) => m.add('ADD', [X, transposed(m, RESCALED)], MAP, { 0: 1 }, { scale: 0.013 }),
+  subtract: (m) => m.add('SUB', [X, transposed(m, RESCALED)], MAP, {}, RESCALED),
+  multiply: (m) => m.add('MUL', [X, transposed(m, RESCALED)], MAP, {}, RESCALED),
+  'multiply by a constant for each channel': (m) => m.add('MUL', [X, m.constant([4])], MAP),
+  'add one number, with ReLU': (m) => m.add('ADD', [X, m.constant([1])], MAP, { 0: 1 }, RESCALED),
+  ReLU6: (m) => m.add('RELU6', [X], MAP, {}, RESCALED),
+  sigmoid: (m) => m.add('LOGISTIC', [X], MAP, {}, PROBABILITY),
+  tanh: (m) => m.add('TANH', [X], MAP, {}, PROBABILITY),
+  softmax: (m) => m.add('SOFTMAX', [X], MAP, { 0: { float: 1 } }, PROBABILITY),
+  'pad a map': (m) => m.add('PAD', [X, m.ints([0, 0, 1, 0, 0, 1, 0, 0], [4, 2])], [1, 4, 5, 4]),
+  'to int8': (m) => m.add('QUANTIZE', [X], MAP, {}, { type: 'int8', ...RESCALED }),
+  'through float': (m) =>
+    m.add(
+      'QUANTIZE',
+      [m.add('NEG', [m.add('DEQUANTIZE', [X], MAP, {}, { type: 'float32' })], MAP, {}, { type: 'float32' })],
+      MAP,
+    ),
+};
+
+/** TensorFlow Lite 2.9 has no int16 kernel for these. */
+const NOT_IN_16X8: string[] = [
+  'PReLU',
+  'hard swish',
+  'GELU',
+  'mirror, reflect',
+  'mirror, symmetric',
+  'depth to space and back',
+  'argmax',
+  'log softmax',
+  'L2 normalisation',
+  'batch matmul',
+];
+
 export interface TfliteCase {
   name: string;
   file: ModelFile;
   /** In the model's own element type. */
-  input: Float32Array | Int8Array;
+  input: Float32Array | Int8Array | Int16Array;
 }
 
 function tfliteCase(name: string, build: Build, type: Sketch['type']): TfliteCase {
   const sketch = new Sketch(type);
   build(sketch);
   const stored = new Random(9).int8Array(elementCount(INPUT.shape));
-  const input = type === 'int8' ? stored : Float32Array.from(stored, (value) => (value + 0.3) * INPUT.scale);
+  const input = {
+    float32: Float32Array.from(stored, (value) => (value + 0.3) * INPUT.scale),
+    int8: stored,
+    int16: Int16Array.from(stored, (value) => value * 251),
+  }[type];
   return { name: `${name} (${type})`, file: tfliteFile(sketch.tensors, sketch.operators), input };
 }
 
@@ -244,4 +339,7 @@ export const TFLITE_CASES: TfliteCase[] = [
     tfliteCase(name, build, 'float32'),
   ),
   ...Object.entries(IN_BOTH_TYPES).map(([name, build]) => tfliteCase(name, build, 'int8')),
+  ...Object.entries({ ...IN_BOTH_TYPES, ...IN_16X8 })
+    .filter(([name]) => !NOT_IN_16X8.includes(name))
+    .map(([name, build]) => tfliteCase(name, build, 'int16')),
 ];

@@ -3,11 +3,11 @@ import { expect, test } from 'vitest';
 import { importModel } from '../../host/frontend/front-end.js';
 import { readNetwork } from '../../host/frontend/import/read-network.js';
 import { simplify } from '../../host/frontend/simplify/simplify.js';
-import { outputToRaw } from '../../host/graph/ports.js';
+import { outputToRaw, tensorToInput } from '../../host/graph/ports.js';
 import { runReference } from '../../host/graph/reference/interpreter.js';
 import { runOnTarget } from '../support/on-target.js';
 import { largestDifference, largestMagnitude, runAsFile } from './float-run.js';
-import { STORED_RESULTS, TFLITE_CASES } from './tflite-cases.js';
+import { STORED_RESULTS, TFLITE_CASES, type TfliteCase } from './tflite-cases.js';
 
 const results = JSON.parse(readFileSync(STORED_RESULTS, 'utf8')) as Record<string, string>;
 const expectedOf = (name: string): number[] => results[name].split(' ').map(Number);
@@ -22,21 +22,32 @@ test.each(TFLITE_CASES.filter(({ input }) => input instanceof Float32Array))(
   },
 );
 
+async function expectWithin(steps: number, { name, file, input }: TfliteCase): Promise<void> {
+  const graph = await importModel(file);
+  const inputs = [tensorToInput(graph, graph.inputs[0], input, false)];
+  const stored = runReference(graph, inputs);
+  expect(
+    largestDifference(outputToRaw(graph, graph.outputs[0], stored[0]), expectedOf(name)),
+  ).toBeLessThanOrEqual(steps);
+  expect((await runOnTarget(graph, [inputs], { engine: 'e256' })).outputs).toEqual([stored]);
+}
+
 test.each(TFLITE_CASES.filter(({ input }) => input instanceof Int8Array))(
-  '$name needs no calibration, and is within one step of TensorFlow Lite',
-  async ({ name, file, input }) => {
-    const graph = await importModel(file);
-    const stored = runReference(graph, [input as Int8Array]);
-    expect(
-      largestDifference(outputToRaw(graph, graph.outputs[0], stored[0]), expectedOf(name)),
-    ).toBeLessThanOrEqual(1);
-    expect((await runOnTarget(graph, [[input as Int8Array]], { engine: 'e256' })).outputs).toEqual([stored]);
-  },
+  '$name needs no calibration, and agrees with TensorFlow Lite',
+  (each) => expectWithin(each.name.startsWith('transposed convolution') ? 1 : 0, each),
+);
+
+/** In steps of int16. A curve interpolates, as TFLite's own tables do, and a gate has 8 bits. All others get 1. */
+const WIDE_STEPS = { 'SiLU spelled out': 2, sigmoid: 2, tanh: 9, 'squeeze-and-excite': 64 };
+
+test.each(TFLITE_CASES.filter(({ input }) => input instanceof Int16Array))(
+  '$name needs no calibration, and agrees with TensorFlow Lite',
+  (each) => expectWithin(WIDE_STEPS[each.name.replace(' (int16)', '')] ?? 1, each),
 );
 
 test.each([
   ['transposed convolution, SAME', 'conv depthToSpace'],
-  ['squeeze-and-excite', 'mean table scaleChannels'],
+  ['squeeze-and-excite', 'mean table scaleChannels table scaleChannels table add'],
   ['SiLU spelled out', 'table'],
   ['channel shuffle', 'selectChannels'],
   ['split', 'selectChannels'],

@@ -146,6 +146,6 @@ test('a refusal lists every offending node, also those after the first', async (
     '  node 0 "t2" (SIN): this operator is not supported',
     '  node 1 "t3" (FULLY_CONNECTED): its fused activation TANH is not supported',
     '  node 3 "t5" (TANH): it gives [1, 2], but the file says [1, 3]',
-    '  node 4 "t6" (QUANTIZE): tensor "t6" is int16, not int8 or uint8 or float32',
+    '  node 4 "t6" (QUANTIZE): tensor "t6" has 0 scales and needs one',
   ]);
 });

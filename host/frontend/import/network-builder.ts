@@ -9,6 +9,7 @@ import {
   type ConvGeometry,
   type Filters,
   type FloatFilters,
+  type Layer,
   type Network,
   type Operation,
   type Range,
@@ -37,6 +38,11 @@ export class NetworkBuilder {
 
   shapeOf(tensor: TensorId): number[] {
     return this.network.tensors[tensor].shape;
+  }
+
+  /** Undefined for an input. */
+  producerOf(tensor: TensorId): Layer | undefined {
+    return this.network.nodes.findLast(({ output }) => output === tensor);
   }
 
   featureMap(tensor: TensorId): MapShape {
@@ -180,9 +186,13 @@ export class NetworkBuilder {
     return sameShape(this.shapeOf(input), shape) ? input : this.reshape(input, shape);
   }
 
-  softmax(input: TensorId, beta: number): TensorId {
+  softmax(input: TensorId, beta: number, sumsInFloat = false): TensorId {
     refuseUnless(beta > 0 && Number.isFinite(beta), `its beta is ${beta}`);
-    return this.layer({ op: 'softmax', beta }, [input], this.shapeOf(input));
+    return this.layer(
+      { op: 'softmax', beta, ...(sumsInFloat && { sumsInFloat }) },
+      [input],
+      this.shapeOf(input),
+    );
   }
 
   /** For a layer whose shape its caller has worked out. */

@@ -1,5 +1,5 @@
 import { UsageError } from '../../base/errors.js';
-import type { Preprocessing } from '../../graph/graph.js';
+import type { Port, Preprocessing } from '../../graph/graph.js';
 import { fullRangePreprocessing, imageShapeOf } from '../../graph/ports.js';
 import type { Network } from '../network/network.js';
 import type { ImportOptions } from '../network/options.js';
@@ -22,7 +22,7 @@ export function choosePreprocessing(network: Network, options: ImportOptions): P
     );
   }
   if (!mean && !std) {
-    const isQuantised = quantisation && port.elementType !== 'float32';
+    const isQuantised = quantisation && holdsBytes(port);
     return isQuantised ? { ...fullRangePreprocessing(quantisation), bgr } : { mean: [0], std: [255], bgr };
   }
 
@@ -41,7 +41,12 @@ export function choosePreprocessing(network: Network, options: ImportOptions): P
   return preprocessing;
 }
 
+/** Only then does a model's input say how pixels are scaled. */
+function holdsBytes({ elementType }: Port): boolean {
+  return elementType === 'int8' || elementType === 'uint8';
+}
+
 /** Whether pixel / 255 is only a guess at what the model expects. */
 export function isScalingGuessed(network: Network, options: ImportOptions): boolean {
-  return network.inputs[0].elementType === 'float32' && !options.mean && !options.std;
+  return !holdsBytes(network.inputs[0]) && !options.mean && !options.std;
 }

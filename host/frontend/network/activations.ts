@@ -1,6 +1,6 @@
 /** The pointwise functions of both formats, from the few that a formula has. */
 import type { Quantisation } from '../../graph/graph.js';
-import { FULL_RANGE } from '../../graph/quantisation.js';
+import { storedRange } from '../../graph/quantisation.js';
 import {
   add,
   divide,
@@ -31,8 +31,10 @@ export function clip(x: Expression, { min, max }: Range): Expression {
 }
 
 /** The nearest value that a quantised tensor can hold. */
-export function onGrid(x: Expression, { scale, zeroPoint }: Quantisation): Expression {
-  const steps = { min: FULL_RANGE.min - zeroPoint, max: FULL_RANGE.max - zeroPoint };
+export function onGrid(x: Expression, quantisation: Quantisation): Expression {
+  const { scale, zeroPoint } = quantisation;
+  const { min, max } = storedRange(quantisation);
+  const steps = { min: min - zeroPoint, max: max - zeroPoint };
   return multiply(clip(round(divide(x, scale)), steps), scale);
 }
 

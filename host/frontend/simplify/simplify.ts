@@ -14,6 +14,7 @@ import { foldPadding } from './padding.js';
 import { rescaleAverages } from './pooling.js';
 import { bypassReshapes } from './reshapes.js';
 import { mergeSelections, recogniseSelections } from './selections.js';
+import { boundWideSums } from './wide-sums.js';
 
 /** Changes the network in place, and keeps its real-valued results. */
 export type Pass = (network: Network) => void;
@@ -60,6 +61,9 @@ const PASSES: readonly Pass[] = [
   splitLeakyLayers,
   rescaleAverages,
   dropIdentities,
+
+  // After every pass that makes a layer with weights.
+  boundWideSums,
 
   // Last, as no pass above makes more selections. Two may cancel.
   mergeSelections,

@@ -10,11 +10,18 @@ import { FoldingBudget } from '../values/budget.js';
 import { floats, zerosLike, type Constant } from '../values/constant.js';
 import { reshaped } from '../values/movement.js';
 import { viewOf, visited, type Value } from '../values/view.js';
+import { Chains } from './exact/chains.js';
 import { DamagedFile } from './flatbuffer.js';
 import { readTflite, type TfliteModel, type TfliteOperator, type TfliteTensor } from './model.js';
 import { TfliteNode, type TfliteRule } from './rule.js';
 import { TFLITE_RULES } from './rules/index.js';
-import { activationQuantisation, byteTypeOf, decodeConstant, holdsIndices, isConstant } from './tensors.js';
+import {
+  activationQuantisation,
+  decodeConstant,
+  elementTypeOf,
+  holdsIndices,
+  isConstant,
+} from './tensors.js';
 
 export function importTflite(file: ModelFile, inputShape?: number[]): Network {
   try {
@@ -28,7 +35,7 @@ export function importTflite(file: ModelFile, inputShape?: number[]): Network {
 }
 
 export function importTfliteModel(name: string, model: TfliteModel): Network {
-  return new TfliteImport(name).run(model);
+  return new TfliteImport(name, model).run();
 }
 
 function checkInputShape(file: ModelFile, model: TfliteModel, inputShape?: number[]): void {
@@ -46,13 +53,19 @@ class TfliteImport {
   private readonly values = new Map<TfliteTensor, Value | null>();
   private readonly variablesRead = new Set<TfliteTensor>();
   private readonly refusals = new Refusals();
+  private readonly chains: Chains;
 
-  constructor(name: string) {
+  constructor(
+    name: string,
+    private readonly model: TfliteModel,
+  ) {
+    this.chains = new Chains(model);
     this.builder = new NetworkBuilder(name);
     this.budget = new FoldingBudget(name);
   }
 
-  run(model: TfliteModel): Network {
+  run(): Network {
+    const { model } = this;
     const { network } = this.builder;
     for (const input of model.inputs) {
       this.values.set(input, null);
@@ -81,7 +94,9 @@ class TfliteImport {
     const { outputs } = operator;
     refuseUnless(outputs.length > 0, 'it has no output');
     const node = new TfliteNode(operator, (tensor) => this.lookUp(tensor));
-    const results = [rule.convert(node, this.builder)].flat();
+    const results = [
+      rule.exact?.(node, this.builder, this.chains) ?? rule.convert(node, this.builder),
+    ].flat();
     refuseUnless(
       results.length === outputs.length,
       `it has ${outputs.length} outputs and needs ${results.length}`,
@@ -149,11 +164,10 @@ class TfliteImport {
   private portFor(declared: TfliteTensor): Port {
     const value = this.lookUp(declared);
     refuseUnless(value.kind === 'view', 'it is a constant');
-    const elementType = byteTypeOf(declared) ?? 'float32';
     return {
       name: declared.name,
       tensor: value.tensor,
-      elementType,
+      elementType: elementTypeOf(declared),
       shape: value.shape,
       channelsFirst: false,
     };

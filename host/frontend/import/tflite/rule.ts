@@ -1,4 +1,4 @@
-import type { TensorId } from '../../../graph/graph.js';
+import type { Quantisation, TensorId } from '../../../graph/graph.js';
 import { RELU } from '../../network/activations.js';
 import { UNLIMITED, type Range } from '../../network/network.js';
 import { LIMITS } from '../limits.js';
@@ -6,9 +6,11 @@ import type { NetworkBuilder } from '../network-builder.js';
 import { refuseUnless } from '../refusal.js';
 import type { Constant } from '../values/constant.js';
 import type { Value, View } from '../values/view.js';
+import type { Chains } from './exact/chains.js';
 import type { Table } from './flatbuffer.js';
 import type { TfliteOperator, TfliteTensor } from './model.js';
 import { FUSED_ACTIVATIONS } from './schema.js';
+import { activationQuantisation, byteTypeOf } from './tensors.js';
 
 /** How one TFLite operator is imported, for float and quantised tensors alike. */
 export interface TfliteRule {
@@ -18,6 +20,13 @@ export interface TfliteRule {
   givesIndices?: boolean;
   /** Returns the results, to which the importer gives the file's quantisation. */
   convert(node: TfliteNode, builder: NetworkBuilder): TensorId | Value | Value[];
+  /** Tried first: layers that round as TFLite's integer kernel does. Undefined leaves the node to `convert`. */
+  exact?(node: TfliteNode, builder: NetworkBuilder, chains: Chains): TensorId | Value | undefined;
+}
+
+export interface ByteQuantisations {
+  inputs: Quantisation[];
+  output: Quantisation;
 }
 
 export const CLIP_LIMITS: Readonly<Record<string, Range>> = {
@@ -67,6 +76,14 @@ export class TfliteNode {
 
   values(): Value[] {
     return Array.from({ length: Math.max(this.inputCount, 1) }, (_, index) => this.value(index));
+  }
+
+  /** Of the first operands and the result. Undefined unless each is int8 or uint8, with one scale. */
+  byteQuantisations(operandCount: number): ByteQuantisations | undefined {
+    const tensors = [...Array.from({ length: operandCount }, (_, index) => this.operand(index)), this.output];
+    if (!tensors.every((tensor) => byteTypeOf(tensor) && tensor.scales.length === 1)) return undefined;
+    const inputs = tensors.map((tensor) => activationQuantisation(tensor)!);
+    return { output: inputs.pop()!, inputs };
   }
 
   /** An operand that is computed at run time. */

@@ -31,7 +31,7 @@ function countOf(value: Value): number {
 }
 
 /** The one number that a constant holds, if all its values are equal. */
-function uniformValue(value: Value): number | undefined {
+export function uniformValue(value: Value): number | undefined {
   if (value.kind === 'view') return undefined;
   return value.values.every((each) => each === value.values[0]) ? value.values[0] : undefined;
 }
@@ -160,8 +160,7 @@ export type OperatorName = keyof typeof OPERATORS;
 
 export function arithmetic(builder: NetworkBuilder, name: OperatorName, first: Value, second: Value): Value {
   const { compute, withConstantSecond, withConstantFirst, withoutConstant }: Operator = OPERATORS[name];
-  const { length: rank } = broadcastShape(first.shape, second.shape);
-  const [a, b] = [first, second].map((value) => reshaped(value, withRank(value.shape, rank)));
+  const [a, b] = ofOneRank([first, second]);
   let result: View | undefined;
   if (a.kind === 'view' && b.kind === 'view') result = withoutConstant?.(builder, a, b);
   else if (a.kind === 'view' && b.kind === 'constant') result = applyLines(builder, a, b, withConstantSecond);
@@ -169,6 +168,18 @@ export function arithmetic(builder: NetworkBuilder, name: OperatorName, first: V
     result = applyLines(builder, b, a, withConstantFirst);
   }
   return result ?? elementwise(builder, [a, b], compute);
+}
+
+/** Operands that broadcast, with axes of size 1 before those of lower rank. */
+export function ofOneRank(values: Value[]): Value[] {
+  const { length: rank } = values.map(({ shape }) => shape).reduce(broadcastShape);
+  return values.map((value) => reshaped(value, withRank(value.shape, rank)));
+}
+
+/** The view on a tensor that has a channel for each value of `operand`, if that is how they broadcast. */
+export function alongChannels(builder: NetworkBuilder, view: View, operand: Value): View | undefined {
+  const axis = channelAxis(view, operand);
+  return axis === undefined ? undefined : alongAxis(builder, view, axis);
 }
 
 /** The one axis along which `operand` varies, if `view` has that axis as its channels. */

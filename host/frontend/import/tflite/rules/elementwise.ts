@@ -1,3 +1,4 @@
+import { sameShape } from '../../../../graph/shape.js';
 import {
   abs,
   ceil,
@@ -5,16 +6,20 @@ import {
   gelu,
   hardSwish,
   inverseRoot,
+  leakyRelu,
   negate,
   sigmoid,
   square,
 } from '../../../network/activations.js';
 import {
+  add,
+  divide,
   exp,
   floor,
   log,
   maximum,
   minimum,
+  multiply,
   power,
   round,
   sqrt,
@@ -22,6 +27,7 @@ import {
   tanh,
 } from '../../../network/expression.js';
 import type { Range } from '../../../network/network.js';
+import type { NetworkBuilder } from '../../network-builder.js';
 import { refuseUnless } from '../../refusal.js';
 import { byteOffset, floats, integers } from '../../values/constant.js';
 import {
@@ -33,51 +39,115 @@ import {
   type Arithmetic,
   type OperatorName,
 } from '../../values/elementwise.js';
-import { CLIP_LIMITS, type TfliteRule } from '../rule.js';
+import type { Value, View } from '../../values/view.js';
+import {
+  absKernel,
+  addKernel,
+  hardSwishKernel,
+  leakyKernel,
+  multiplyKernel,
+  preluKernel,
+  quantiseKernel,
+  reluKernel,
+  squaredDifferenceKernel,
+  subtractKernel,
+  type Kernel,
+} from '../exact/kernels.js';
+import { exactPointwise, type Pointwise } from '../exact/pointwise.js';
+import { exactGate } from '../exact/products.js';
+import { CLIP_LIMITS, type TfliteNode, type TfliteRule } from '../rule.js';
 import { ARITHMETIC_OPTIONS, GELU_OPTIONS, LEAKY_RELU_OPTIONS } from '../schema.js';
 import { activationQuantisation, byteTypeOf, holdsIndices } from '../tensors.js';
 
+const ARITHMETIC: Record<OperatorName, Arithmetic> = { add, subtract, multiply, divide };
+
 const POINTWISE = 'by table, or in float in a tail';
 const BY_CONSTANT = 'one constant, or one for each channel';
+
+/** For an operator that needs nothing from its node's options. */
+function exactly(operator: Pointwise): TfliteRule['exact'] {
+  return (node, builder, chains) => exactPointwise(node, builder, chains, operator);
+}
 
 function clipRule(limits: Range): TfliteRule {
   return {
     support: 'as a clamp or a table',
     convert: (node, builder) => clipped(builder, node.value(0), limits),
+    exact: exactly({ operandCount: 1, compute: (x) => x, kernel: reluKernel, limits }),
   };
 }
 
-function pointwiseRule(compute: Arithmetic): TfliteRule {
-  return { support: POINTWISE, convert: (node, builder) => elementwise(builder, [node.value(0)], compute) };
+function pointwiseRule(compute: Arithmetic, kernel?: Kernel): TfliteRule {
+  return {
+    support: POINTWISE,
+    convert: (node, builder) => elementwise(builder, [node.value(0)], compute),
+    exact: exactly({ operandCount: 1, compute, kernel }),
+  };
 }
 
-function binaryRule(compute: Arithmetic): TfliteRule {
+function binaryRule(compute: Arithmetic, kernel?: Kernel): TfliteRule {
   return {
-    support: 'by table against one constant, else in float',
+    support: 'by table against one constant, else on the CPU',
     convert: (node, builder) => elementwise(builder, [node.value(0), node.value(1)], compute),
+    exact: exactly({ operandCount: 2, compute, kernel }),
   };
 }
 
-function arithmeticRule(name: OperatorName, support: string): TfliteRule {
+/** The layer that the fabric has for two computed operands of these shapes, if any. */
+type OnFabric = (
+  node: TfliteNode,
+  builder: NetworkBuilder,
+  operands: View[],
+  limits: Range,
+) => Value | undefined;
+
+function arithmeticRule(
+  name: OperatorName,
+  support: string,
+  kernel?: Kernel,
+  onFabric?: OnFabric,
+): TfliteRule {
   return {
-    support: `${support}; any other broadcast in float`,
+    support: `${support}; any other broadcast on the CPU`,
     convert(node, builder) {
       const result = arithmetic(builder, name, node.value(0), node.value(1));
       return clipped(builder, result, node.fusedLimits(ARITHMETIC_OPTIONS.activation));
     },
+    exact(node, builder, chains) {
+      const limits = node.fusedLimits(ARITHMETIC_OPTIONS.activation);
+      const operator = { operandCount: 2, compute: ARITHMETIC[name], kernel, limits } as const;
+      return exactPointwise(node, builder, chains, operator, (...operands) =>
+        onFabric?.(node, builder, operands, limits),
+      );
+    },
   };
 }
 
-/** The importer gives every result the file's quantisation, which leaves these nothing to do. */
+/** The graph's add is TFLite's. */
+const addOnFabric: OnFabric = (_, builder, [first, second], limits) =>
+  sameShape(first.shape, second.shape)
+    ? clipped(builder, arithmetic(builder, 'add', first, second), limits)
+    : undefined;
+
+const gateOnFabric: OnFabric = (node, builder, operands, limits) =>
+  exactGate(builder, operands, node.byteQuantisations(2)!, limits);
+
+/** The importer gives every result the file's quantisation, which leaves these nothing else to do. */
 const conversion: TfliteRule = {
   support: 'of computed tensors and of weights',
   convert: (node) => node.value(0),
+  exact: exactly({ operandCount: 1, compute: (x) => x, kernel: quantiseKernel }),
 };
 
 export const elementwiseRules: Record<string, TfliteRule> = {
-  ADD: arithmeticRule('add', `two tensors of one shape, or ${BY_CONSTANT}`),
-  SUB: arithmeticRule('subtract', BY_CONSTANT),
-  MUL: arithmeticRule('multiply', `a map by a gate for each channel, or ${BY_CONSTANT}`),
+  ADD: arithmeticRule('add', `two tensors of one shape, or ${BY_CONSTANT}`, addKernel, addOnFabric),
+  SUB: arithmeticRule('subtract', BY_CONSTANT, subtractKernel),
+  MUL: arithmeticRule(
+    'multiply',
+    `a map by a gate for each channel, or ${BY_CONSTANT}`,
+    multiplyKernel,
+    gateOnFabric,
+  ),
   DIV: arithmeticRule('divide', `by ${BY_CONSTANT}`),
   ADD_N: {
     support: 'as a chain of ADD',
@@ -86,7 +156,7 @@ export const elementwiseRules: Record<string, TfliteRule> = {
   MAXIMUM: binaryRule(maximum),
   MINIMUM: binaryRule(minimum),
   POW: binaryRule(power),
-  SQUARED_DIFFERENCE: binaryRule((a, b) => square(subtract(a, b))),
+  SQUARED_DIFFERENCE: binaryRule((a, b) => square(subtract(a, b)), squaredDifferenceKernel),
 
   RELU: clipRule(CLIP_LIMITS.RELU),
   RELU6: clipRule(CLIP_LIMITS.RELU6),
@@ -95,9 +165,9 @@ export const elementwiseRules: Record<string, TfliteRule> = {
 
   LOGISTIC: pointwiseRule(sigmoid),
   TANH: pointwiseRule(tanh),
-  HARD_SWISH: pointwiseRule(hardSwish),
+  HARD_SWISH: pointwiseRule(hardSwish, hardSwishKernel),
   ELU: pointwiseRule((x) => elu(x, 1)),
-  ABS: pointwiseRule(abs),
+  ABS: pointwiseRule(abs, absKernel),
   NEG: pointwiseRule(negate),
   SQUARE: pointwiseRule(square),
   SQRT: pointwiseRule(sqrt),
@@ -112,17 +182,28 @@ export const elementwiseRules: Record<string, TfliteRule> = {
     support: POINTWISE,
     convert: (node, builder) =>
       elementwise(builder, [node.value(0)], (x) => gelu(x, node.flag(GELU_OPTIONS.approximate))),
+    exact: (node, builder, chains) =>
+      exactPointwise(node, builder, chains, {
+        operandCount: 1,
+        compute: (x) => gelu(x, node.flag(GELU_OPTIONS.approximate)),
+      }),
   },
 
   LEAKY_RELU: {
     support: POINTWISE,
     convert: (node, builder) =>
       leaky(builder, node.value(0), floats([node.options.float(LEAKY_RELU_OPTIONS.alpha)], [])),
+    exact(node, builder, chains) {
+      const slope = node.options.float(LEAKY_RELU_OPTIONS.alpha);
+      const compute: Arithmetic = (x) => leakyRelu(x, slope);
+      return exactPointwise(node, builder, chains, { operandCount: 1, compute, kernel: leakyKernel(slope) });
+    },
   },
 
   PRELU: {
-    support: 'in float; by table if all slopes are equal',
+    support: 'by table if all slopes are equal, else mostly on the CPU',
     convert: (node, builder) => leaky(builder, node.value(0), node.value(1)),
+    exact: exactly({ operandCount: 2, compute: leakyRelu, kernel: preluKernel }),
   },
 
   QUANTIZE: conversion,
@@ -136,7 +217,10 @@ export const elementwiseRules: Record<string, TfliteRule> = {
       const toFloat = node.output.type === 'float32';
       const keepsIntegers =
         holdsIndices(node.output) && (input.kind === 'constant' || holdsIndices(declared));
-      refuseUnless(toFloat || keepsIntegers, `it turns ${declared.type} into ${node.output.type}`);
+      refuseUnless(
+        (toFloat || keepsIntegers) && declared.type !== 'int16',
+        `it turns ${declared.type} into ${node.output.type}`,
+      );
       if (input.kind === 'constant') {
         refuseUnless(!input.grid, 'it reads the bytes of a quantised constant');
         return toFloat

@@ -15,6 +15,7 @@ import {
 import { pad, type PadMode } from '../../values/pad.js';
 import { withoutAxes } from '../../values/reduce.js';
 import type { Value } from '../../values/view.js';
+import { concatenatedValues } from '../exact/concatenation.js';
 import type { TfliteNode, TfliteRule } from '../rule.js';
 import {
   CONCAT_OPTIONS,
@@ -66,7 +67,7 @@ export const movementRules: Record<string, TfliteRule> = {
       refuseUnless(isUnlimited(node.fusedLimits(CONCAT_OPTIONS.activation)), 'it has a fused activation');
       return concat(
         builder,
-        node.values(),
+        concatenatedValues(node, builder),
         resolveAxis(node.int(CONCAT_OPTIONS.axis), node.value(0).shape.length),
       );
     },

@@ -1,6 +1,7 @@
 import type { Pair, Window } from '../../../../graph/graph.js';
 import type { Range } from '../../../network/network.js';
 import type { NetworkBuilder } from '../../network-builder.js';
+import { exactAveragePool } from '../exact/averages.js';
 import type { TfliteNode, TfliteRule } from '../rule.js';
 import { POOL_OPTIONS } from '../schema.js';
 import { readWindow } from './window.js';
@@ -15,6 +16,7 @@ export const poolingRules: Record<string, TfliteRule> = {
     support: 'any window and stride',
     convert: (node, builder) =>
       builder.pool(node.input(0), { op: 'averagePool', countPadding: false, ...readPool(node, builder) }),
+    exact: (node, builder) => exactAveragePool(node, builder, readPool(node, builder)),
   },
 };
 

@@ -89,6 +89,10 @@ function readDirection(node: TfliteNode, { first, state }: Positions, reverse: b
   refuseOperands(node, positions(OPERANDS.projection), 'a projection');
   const activation = FUSED_ACTIVATIONS[node.options.byte(LSTM_OPTIONS.activation)];
   refuseUnless(activation === 'TANH', `its activation is ${activation ?? 'unknown'} (only TANH)`);
+  refuseUnless(
+    node.operand(0).type !== 'int16',
+    'it has 16-bit activations, and an LSTM takes int8 or float',
+  );
   const clip = node.options.float(LSTM_OPTIONS.cellClip);
   refuseUnless(clip >= 0, `its cell_clip is ${clip}`);
 

@@ -1,8 +1,10 @@
 import type { Reduction } from '../../../../graph/operators/reduce.js';
+import { elementCount, mapShape } from '../../../../graph/shape.js';
 import { divide, maximum, sqrt } from '../../../network/expression.js';
 import { resolveAxis } from '../../refusal.js';
 import { clipped, elementwise } from '../../values/elementwise.js';
 import { localResponse, logSoftmax, mean, reduce, sumOfSquares, withoutAxes } from '../../values/reduce.js';
+import { exactMean } from '../exact/averages.js';
 import type { TfliteNode, TfliteRule } from '../rule.js';
 import { ARITHMETIC_OPTIONS, LRN_OPTIONS, REDUCER_OPTIONS, SOFTMAX_OPTIONS } from '../schema.js';
 
@@ -44,7 +46,14 @@ function positionRule(reduction: Reduction): TfliteRule {
 }
 
 export const reductionRules: Record<string, TfliteRule> = {
-  MEAN: reductionRule('mean', POOLS),
+  MEAN: {
+    ...reductionRule('mean', POOLS),
+    exact(node, builder) {
+      const [axes, keepsAxes] = [listedAxes(node), node.flag(REDUCER_OPTIONS.keepDims)];
+      const result = exactMean(node, builder, axes, keepsAxes);
+      return keepsAxes || !result ? result : withoutAxes(result, axes);
+    },
+  },
   REDUCE_MAX: reductionRule('maximum', POOLS),
   REDUCE_MIN: reductionRule('minimum', IN_FLOAT),
   REDUCE_PROD: reductionRule('product', IN_FLOAT),
@@ -54,7 +63,13 @@ export const reductionRules: Record<string, TfliteRule> = {
 
   SOFTMAX: {
     support: 'any positive beta',
-    convert: (node, builder) => builder.softmax(node.input(0), node.options.float(SOFTMAX_OPTIONS.beta)),
+    convert(node, builder) {
+      const { shape } = node.view(0);
+      // A classifier's one vector keeps the integer form, which the firmware can make again when it learns.
+      const sumsInFloat =
+        node.byteQuantisations(1) !== undefined && elementCount(shape) > mapShape(shape).channels;
+      return builder.softmax(node.input(0), node.options.float(SOFTMAX_OPTIONS.beta), sumsInFloat);
+    },
   },
 
   LOG_SOFTMAX: {

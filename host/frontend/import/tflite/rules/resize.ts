@@ -1,4 +1,4 @@
-import { roundHalfAway } from '../../../../graph/quantisation.js';
+import { roundHalfAway, sameQuantisation } from '../../../../graph/quantisation.js';
 import { refuseUnless, showShape } from '../../refusal.js';
 import {
   depthToSpace,
@@ -8,8 +8,10 @@ import {
   spaceToDepth,
   type AxisResize,
 } from '../../values/resize.js';
+import { exactBilinear, fixedPointPosition } from '../exact/bilinear.js';
 import type { TfliteNode, TfliteRule } from '../rule.js';
 import { BLOCK_OPTIONS, RESIZE_BILINEAR_OPTIONS, RESIZE_NEAREST_OPTIONS } from '../schema.js';
+import { byteTypeOf } from '../tensors.js';
 
 /** `place` gets an output position and the distance between two of them, measured in the input. */
 function resizedAxes(
@@ -30,6 +32,16 @@ function resizedAxes(
   });
 }
 
+function bilinearAxes(node: TfliteNode): AxisResize[] {
+  const hasHalfPixelCentres = node.flag(RESIZE_BILINEAR_OPTIONS.halfPixelCentres);
+  const centre = hasHalfPixelCentres ? 0.5 : 0;
+  const place = (position: number, step: number): number =>
+    ['int8', 'int16'].includes(node.output.type)
+      ? fixedPointPosition(position, step, hasHalfPixelCentres)
+      : (position + centre) * step - centre;
+  return resizedAxes(node, node.flag(RESIZE_BILINEAR_OPTIONS.alignCorners), place);
+}
+
 export const resizeRules: Record<string, TfliteRule> = {
   RESIZE_NEAREST_NEIGHBOR: {
     support: 'whole factors on the fabric, any other on the CPU',
@@ -47,14 +59,12 @@ export const resizeRules: Record<string, TfliteRule> = {
   RESIZE_BILINEAR: {
     support: 'in float',
     convert(node, builder) {
-      const centre = node.flag(RESIZE_BILINEAR_OPTIONS.halfPixelCentres) ? 0.5 : 0;
-      const place = (position: number, step: number): number => (position + centre) * step - centre;
-      return interpolate(
-        builder,
-        node.view(0),
-        resizedAxes(node, node.flag(RESIZE_BILINEAR_OPTIONS.alignCorners), place),
-        LINEAR,
-      );
+      return interpolate(builder, node.view(0), bilinearAxes(node), LINEAR);
+    },
+    exact(node, builder) {
+      const ends = node.byteQuantisations(1);
+      if (!ends || !sameQuantisation(ends.inputs[0], ends.output)) return undefined;
+      return exactBilinear(builder, node.view(0), bilinearAxes(node), ends.output, byteTypeOf(node.output)!);
     },
   },
 

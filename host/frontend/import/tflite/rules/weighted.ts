@@ -1,4 +1,5 @@
-import type { Pair, TensorId } from '../../../../graph/graph.js';
+import type { Pair, Rescale, TensorId } from '../../../../graph/graph.js';
+import { toRescale } from '../../../../graph/rescale.js';
 import { sameShape } from '../../../../graph/shape.js';
 import { transposed } from '../../../../graph/transpose.js';
 import type { Filters } from '../../../network/network.js';
@@ -10,6 +11,7 @@ import { floatFilters, multiplyByMatrix } from '../../values/filters.js';
 import { reshaped, transpose } from '../../values/movement.js';
 import { rowMajor } from '../../values/strides.js';
 import { naturalOrder, viewOf } from '../../values/view.js';
+import { exactDepthwise } from '../exact/products.js';
 import type { TfliteNode, TfliteRule } from '../rule.js';
 import {
   BATCH_MATMUL_OPTIONS,
@@ -48,7 +50,8 @@ export const weightedRules: Record<string, TfliteRule> = {
       refuseUnless(!node.flag(FC_OPTIONS.weightsFormat), 'its weights are in a shuffled format');
       const [, features] = weightShape(node, 2);
       const limits = node.fusedLimits(FC_OPTIONS.activation);
-      const result = builder.dense(node.input(0), features, filtersOf(node, 0), limits);
+      const filters = filtersOf(node, 0, node.operand(1).scales.length === 1);
+      const result = builder.dense(node.input(0), features, filters, limits);
       // keep_num_dims changes only the shape, which the file states.
       const { shape } = node.output;
       return shape.length === 0 ? result : builder.shaped(result, shape);
@@ -113,9 +116,20 @@ export function realWeights(node: TfliteNode, index: number): Constant {
   return weights;
 }
 
-function filtersOf(node: TfliteNode, channelAxis: number): Filters {
-  if (node.operand(0).type !== 'float32')
-    return readQuantisedFilters(node.operand(1), node.optionalOperand(2), channelAxis);
+/** A kernel that has one rescale for all channels multiplies the scales of its input and its weights in float32. */
+function filtersOf(
+  node: TfliteNode,
+  channelAxis: number,
+  hasOneRescale = node.output.type === 'uint8',
+): Filters {
+  if (node.operand(0).type !== 'float32') {
+    const filters = readQuantisedFilters(node.operand(1), node.optionalOperand(2), channelAxis);
+    const ends = hasOneRescale && node.byteQuantisations(1);
+    if (!ends) return filters;
+    const rescaleFor = (scale: number): Rescale =>
+      toRescale(Math.fround(ends.inputs[0].scale * scale) / ends.output.scale);
+    return { ...filters, rescales: Array.from(filters.scales, rescaleFor) };
+  }
   const weights = realWeights(node, 1);
   const outputs = { axis: channelAxis, channels: weights.shape[channelAxis] };
   return floatFilters(weights, rowMajor(weights.shape), outputs, node.optionalConstant(2));
@@ -135,5 +149,9 @@ function convolve(
     node.options.int(fields.dilationWidth, 1),
   ];
   const window = readWindow(node.options, builder.featureMap(input), [rows, columns], dilation);
-  return builder.conv(input, { ...window, dilation, groups }, filters, node.fusedLimits(fields.activation));
+  const [geometry, limits] = [{ ...window, dilation, groups }, node.fusedLimits(fields.activation)];
+  const ends = fields === DEPTHWISE_OPTIONS && node.byteQuantisations(1);
+  if (ends && filters.kind === 'quantised')
+    return exactDepthwise(builder, { input, geometry, filters, limits }, ends);
+  return builder.conv(input, geometry, filters, limits);
 }
