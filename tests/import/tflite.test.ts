@@ -149,3 +149,58 @@ test('a refusal lists every offending node, also those after the first', async (
     '  node 4 "t6" (QUANTIZE): tensor "t6" has 0 scales and needs one',
   ]);
 });
+
+/** An FC layer of a 16x8 file, whose weights are all 127. */
+function wideFc(features: number, zeroPoint = 0): ModelFile {
+  return tfliteFile(
+    [
+      { shape: [1, features], type: 'int16', scale: 1, zeroPoint },
+      { shape: [1, features], data: new Int8Array(features).fill(127) },
+      { shape: [1, 1], type: 'int16', scale: 127 * features },
+    ],
+    [{ type: 'FULLY_CONNECTED', inputs: [0, 1], output: 2 }],
+  );
+}
+
+test.each([
+  [516, 'fc'],
+  [517, 'rescale fc'],
+  [20_000, 'rescale fc'],
+])('a 16x8 sum over %i extreme inputs does not wrap', async (features, ops) => {
+  for (const value of [-32768, 32704])
+    expect(await run(wideFc(features), Array(features).fill(value))).toEqual({ ops, output: [value] });
+});
+
+test('what 16 bits cannot hold is refused by name', async () => {
+  await expect(importModel(wideFc(70_000))).rejects.toThrow('the sums of node "t2" can need 40 bits');
+  await expect(importModel(wideFc(4, 3))).rejects.toThrow('tensor "t0" is int16 with the zero point 3');
+});
+
+test('a 16x8 image input is scaled as a float one is', async () => {
+  const map = { shape: [1, 2, 2, 3], type: 'int16', scale: 2 ** -15 };
+  const notices: string[] = [];
+  const file = tfliteFile([map, map], [{ type: 'RELU', inputs: [0], output: 1 }]);
+  const graph = await importModel(file, { notice: (text) => notices.push(text) });
+  expect(graph.preprocessing).toEqual({ mean: [0], std: [255], bgr: false });
+  expect(notices.join()).toContain('pixel / 255');
+});
+
+test('scales that no rescale can follow are refused by name', async () => {
+  const tensors = [{ shape: [1, 2] }, { shape: [1, 2], scale: 2 ** -40 }];
+  await expect(importModel(tfliteFile(tensors, [{ type: 'QUANTIZE', inputs: [0], output: 1 }]))).rejects.toThrow(
+    'node 0 "t1" (QUANTIZE): its scales give a factor of 1099511627776',
+  );
+});
+
+test('a table reads past a pointwise operator only if nothing else needs that one', async () => {
+  const [shape, scale] = [[1, 2], 1 / 32];
+  const tensors = [...Array(3).fill({ shape, scale }), { shape: [1, 4], scale }];
+  const chain = [
+    { type: 'HARD_SWISH', inputs: [0], output: 1 },
+    { type: 'ELU', inputs: [1], output: 2 },
+  ];
+  expect((await importModel(tfliteFile(tensors.slice(0, 3), chain))).nodes).toHaveLength(1);
+  const both = { type: 'CONCATENATION', inputs: [1, 2], output: 3, options: { [CONCAT_OPTIONS.axis]: 1 } };
+  const [first, second] = (await importModel(tfliteFile(tensors, [...chain, both]))).nodes;
+  expect(second.inputs).toEqual([first.output]);
+});

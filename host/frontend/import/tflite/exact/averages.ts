@@ -2,7 +2,7 @@
 import type { Clamp, Quantisation, TensorId, Window } from '../../../../graph/graph.js';
 import { clampTo, FULL_RANGE, roundHalfAway, sameQuantisation } from '../../../../graph/quantisation.js';
 import { divideTiesAway } from '../../../../graph/reference/rounding.js';
-import { toSingleRounding } from '../../../../graph/rescale.js';
+import { factorOf, toSingleRounding } from '../../../../graph/rescale.js';
 import { elementCount } from '../../../../graph/shape.js';
 import { negate } from '../../../network/activations.js';
 import { add, divide, floor, maximum, multiply, round, subtract } from '../../../network/expression.js';
@@ -16,7 +16,7 @@ import { permuted, type Value, type View } from '../../values/view.js';
 import type { TfliteNode } from '../rule.js';
 import { byteTypeOf } from '../tensors.js';
 import { fittedSums } from './fitted.js';
-import { scaleBy } from './kernels.js';
+import { fileRescale, scaleBy } from './kernels.js';
 import { cornersOf, fitRescale, type Point } from './staircase.js';
 import { relabelled, stated, stepLimits } from './stored.js';
 
@@ -71,7 +71,7 @@ export function exactMean(
   else if (!hasMapKernel) result = averaged(builder, averaging, floatMean(count, input, output, offset));
   else
     result = averaged(builder, averaging, (offset === 0 ? int8MapMean : uint8MapMean)(count, input, output));
-  layer.rescale = toSingleRounding(input.scale / (output.scale * count));
+  layer.rescale = toSingleRounding(factorOf(fileRescale(input.scale / (output.scale * count))));
   return { ...plain, tensor: result ?? plain.tensor };
 }
 

@@ -2,10 +2,11 @@
  * The integer arithmetic of TFLite's pointwise kernels. Values are counted in steps from their zero point. Where
  * TFLite prepares a factor in float32, so does this, since its last bit can decide a result.
  */
-import type { Quantisation } from '../../../../graph/graph.js';
+import type { Quantisation, Rescale } from '../../../../graph/graph.js';
 import { clampTo, roundHalfAway, WIDE_RANGE } from '../../../../graph/quantisation.js';
 import { divideTiesAway, rescaleTiesAway } from '../../../../graph/reference/rounding.js';
-import { ADD_LEFT_SHIFT, toRescale } from '../../../../graph/rescale.js';
+import { ADD_LEFT_SHIFT, MIN_SHIFT, toRescale } from '../../../../graph/rescale.js';
+import { refuseUnless } from '../../refusal.js';
 
 /** From the steps of one or two operands to those of the result, before any clamp. */
 export type StepFunction = (first: number, second: number) => number;
@@ -21,9 +22,15 @@ const HARD_SWISH_LEFT_SHIFT = 7;
 /** The Q15 value of 1. */
 const ONE = 2 ** 15;
 
+/** `toRescale`, with a refusal that names the node. */
+export function fileRescale(factor: number): Rescale {
+  refuseUnless(factor >= 0 && factor < 2 ** -MIN_SHIFT, `its scales give a factor of ${factor}`);
+  return toRescale(factor);
+}
+
 /** Multiplies by a real factor as TFLite's kernels do outside of a matrix product. */
 export function scaleBy(factor: number): (value: number) => number {
-  const { multiplier, shift } = toRescale(Math.abs(factor));
+  const { multiplier, shift } = fileRescale(Math.abs(factor));
   const sign = factor < 0 ? -1 : 1;
   return (value) => rescaleTiesAway(sign * value, multiplier, shift);
 }
@@ -87,7 +94,7 @@ export const squaredDifferenceKernel: Kernel = (inputs, output) => {
 
 /** A factor as a Q15 multiplier and a power of two. */
 function toQ15(factor: number): { multiplier: number; exponent: number } {
-  const { multiplier, shift } = toRescale(factor);
+  const { multiplier, shift } = fileRescale(factor);
   return { multiplier: Math.min(Math.round(multiplier / 2 ** 16), WIDE_RANGE.max), exponent: -shift };
 }
 

@@ -1,7 +1,6 @@
 /** The products that TFLite rounds with ties away from zero: depthwise convolutions, and a map times a gate. */
 import type { Quantisation, Rescale, TensorId } from '../../../../graph/graph.js';
 import { FULL_RANGE } from '../../../../graph/quantisation.js';
-import { toRescale } from '../../../../graph/rescale.js';
 import type { ConvGeometry, QuantisedFilters, Range } from '../../../network/network.js';
 import type { NetworkBuilder } from '../../network-builder.js';
 import { alongChannels } from '../../values/elementwise.js';
@@ -9,7 +8,7 @@ import { elementCount } from '../../../../graph/shape.js';
 import { alongAxis, type View } from '../../values/view.js';
 import type { ByteQuantisations } from '../rule.js';
 import { forNegatedSums, negatedTensor, negatedWeights, withTiesAway } from './halves.js';
-import { productFactor } from './kernels.js';
+import { fileRescale, productFactor } from './kernels.js';
 import { stated } from './stored.js';
 
 export function exactDepthwise(
@@ -19,7 +18,7 @@ export function exactDepthwise(
 ): TensorId {
   const { input, geometry, filters, limits } = layer;
   const rescales =
-    filters.rescales ?? Array.from(filters.scales, (scale) => toRescale((inputScale * scale) / output.scale));
+    filters.rescales ?? Array.from(filters.scales, (scale) => fileRescale((inputScale * scale) / output.scale));
   const negatedFilters = (): QuantisedFilters => ({
     ...filters,
     ...negatedWeights(filters.weights, filters.zeroPoints),
@@ -49,7 +48,7 @@ export function exactGate(
   const shape = builder.shapeOf(map.tensor);
   const axis = operands[1 - position].shape.findIndex((size) => size > 1);
   const gate = alongAxis(builder, operands[1 - position], axis).tensor;
-  const rescale = toRescale(productFactor(inputs[0].scale, inputs[1].scale, output));
+  const rescale = fileRescale(productFactor(inputs[0].scale, inputs[1].scale, output));
   const scaled = (by: TensorId, own: Range, factor: Rescale): TensorId =>
     builder.layer({ op: 'scaleChannels', limits: own, rescale: factor }, [map.tensor, by], shape);
   const signed = {

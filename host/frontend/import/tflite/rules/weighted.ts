@@ -1,5 +1,4 @@
 import type { Pair, Rescale, TensorId } from '../../../../graph/graph.js';
-import { toRescale } from '../../../../graph/rescale.js';
 import { sameShape } from '../../../../graph/shape.js';
 import { transposed } from '../../../../graph/transpose.js';
 import type { Filters } from '../../../network/network.js';
@@ -11,6 +10,7 @@ import { floatFilters, multiplyByMatrix } from '../../values/filters.js';
 import { reshaped, transpose } from '../../values/movement.js';
 import { rowMajor } from '../../values/strides.js';
 import { naturalOrder, viewOf } from '../../values/view.js';
+import { fileRescale } from '../exact/kernels.js';
 import { exactDepthwise } from '../exact/products.js';
 import type { TfliteNode, TfliteRule } from '../rule.js';
 import {
@@ -127,7 +127,7 @@ function filtersOf(
     const ends = hasOneRescale && node.byteQuantisations(1);
     if (!ends) return filters;
     const rescaleFor = (scale: number): Rescale =>
-      toRescale(Math.fround(ends.inputs[0].scale * scale) / ends.output.scale);
+      fileRescale(Math.fround(ends.inputs[0].scale * scale) / ends.output.scale);
     return { ...filters, rescales: Array.from(filters.scales, rescaleFor) };
   }
   const weights = realWeights(node, 1);
