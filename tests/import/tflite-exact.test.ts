@@ -38,8 +38,8 @@ test.each(exactCases())(
     expect(digestOf(outputToRaw(graph, graph.outputs[0], stored))).toBe(digests[name]);
     if (endsIn) expect(graph.nodes.map((node) => node.op).join(' ')).toMatch(endsIn);
     // A uint8 file gives the same kinds of node as its int8 twin, and one layer with weights is nothing new to a target.
-  if (input instanceof Uint8Array || /finely/.test(name)) return;
-  const { outputs } = await runOnTarget(graph, [inputs], { engine: 'e256' });
+    if (input instanceof Uint8Array || /finely/.test(name)) return;
+    const { outputs } = await runOnTarget(graph, [inputs], { engine: 'e256' });
     expect(digestOf(outputs[0][0])).toBe(digestOf(stored));
   },
 );

@@ -187,9 +187,9 @@ test('a 16x8 image input is scaled as a float one is', async () => {
 
 test('scales that no rescale can follow are refused by name', async () => {
   const tensors = [{ shape: [1, 2] }, { shape: [1, 2], scale: 2 ** -40 }];
-  await expect(importModel(tfliteFile(tensors, [{ type: 'QUANTIZE', inputs: [0], output: 1 }]))).rejects.toThrow(
-    'node 0 "t1" (QUANTIZE): its scales give a factor of 1099511627776',
-  );
+  await expect(
+    importModel(tfliteFile(tensors, [{ type: 'QUANTIZE', inputs: [0], output: 1 }])),
+  ).rejects.toThrow('node 0 "t1" (QUANTIZE): its scales give a factor of 1099511627776');
 });
 
 test('a table reads past a pointwise operator only if nothing else needs that one', async () => {

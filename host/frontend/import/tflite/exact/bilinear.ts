@@ -31,10 +31,14 @@ export function exactBilinear(
   type: ByteType,
 ): View {
   const { scale, zeroPoint } = quantisation;
-  const blended = (adjusted: Arithmetic): View => interpolate(builder, elementwise(builder, [view], adjusted) as View, axes, LINEAR);
+  const blended = (adjusted: Arithmetic): View =>
+    interpolate(builder, elementwise(builder, [view], adjusted) as View, axes, LINEAR);
   if (type === 'uint8') return blended((x) => add(x, UPWARD_NUDGE * scale));
 
   const result = blended((x) => add(round(divide(x, scale)), zeroPoint));
   const whole = { scale: NEARLY_ONE, zeroPoint: 0 };
-  return { ...result, tensor: relabelled(builder, builder.quantise(result.tensor, whole), whole, quantisation) };
+  return {
+    ...result,
+    tensor: relabelled(builder, builder.quantise(result.tensor, whole), whole, quantisation),
+  };
 }

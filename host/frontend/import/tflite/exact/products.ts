@@ -18,7 +18,8 @@ export function exactDepthwise(
 ): TensorId {
   const { input, geometry, filters, limits } = layer;
   const rescales =
-    filters.rescales ?? Array.from(filters.scales, (scale) => fileRescale((inputScale * scale) / output.scale));
+    filters.rescales ??
+    Array.from(filters.scales, (scale) => fileRescale((inputScale * scale) / output.scale));
   const negatedFilters = (): QuantisedFilters => ({
     ...filters,
     ...negatedWeights(filters.weights, filters.zeroPoints),
