@@ -67,7 +67,7 @@ function withCalibration(options: EvaluateOptions, data: string): EvaluateOption
   const { truth, ...rest } = options;
   if (options.maxDrop === undefined || options.calibrate) return rest;
   options.notice?.(
-    `With no --calibrate, --max-drop chooses by ${data} itself, so this accuracy is not that of held-back data.`,
+    `With no --calibrate, --max-drop chooses by ${data} itself, so this accuracy is not that of held-out data.`,
   );
   return { ...rest, calibrate: [data], calibrationTruth: truth };
 }

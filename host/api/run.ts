@@ -50,7 +50,7 @@ export async function runModel(path: string, inputs: string[], options: RunOptio
   const model = await loadModel(path, options, inputs);
   if (options.steps !== undefined && !options.stream)
     options.notice?.(
-      'Without --stream, each input is taken as one piece, and starts from the initial state.',
+      'Without --stream, each input is taken as one chunk, and starts from the initial state.',
     );
   const sets = (await (options.stream ? findStreamSets : findSampleSets)(model, inputs, options)).slice(
     0,

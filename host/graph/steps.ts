@@ -44,7 +44,7 @@ export function withSteps(graph: Graph, steps: number): Graph {
   return result;
 }
 
-/** The axis of its input's own shape that holds the steps, for a model with one input that can run in pieces. */
+/** The axis of its input's own shape that holds the steps, for a model with one input that can run in chunks. */
 export function inputStepAxis(graph: Graph): number | undefined {
   const lstm = graph.nodes.find((node) => node.op === 'lstm');
   if (!lstm || graph.inputs.length > 1) return undefined;
@@ -90,7 +90,7 @@ class Cut {
     } catch (error) {
       if (!(error instanceof ZynapseError)) throw error;
       throw new ZynapseError(
-        `${this.graph.name} cannot run in pieces because of ${subject}: ${error.message}. ` +
+        `${this.graph.name} cannot run in chunks because of ${subject}: ${error.message}. ` +
           'Drop --steps, or export the model without it.',
       );
     }

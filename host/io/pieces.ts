@@ -64,7 +64,7 @@ async function imageLength(
   if (resize) return image!.height;
   throw new ZynapseError(
     `${path} is ${width} pixels wide, and the rows of this stream have ${image!.width}. ` +
-      'Give it that width, or add --resize to make one piece of it.',
+      'Give it that width, or add --resize to make one chunk of it.',
   );
 }
 

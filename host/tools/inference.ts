@@ -15,7 +15,7 @@ export async function inferAll(
 ): Promise<RunResult[]> {
   const { on = 'model', fabric, stream, progress, notice } = options;
   if (stream && model.batch > 1)
-    throw new UsageError('The pieces of a stream have to run one after the other. Leave out --batch.');
+    throw new UsageError('The chunks of a stream have to run one after the other. Leave out --batch.');
   const graph = portsOf(model);
   // A bar for each inference would hide the one for the whole run.
   let isOpening = true;

@@ -1,5 +1,5 @@
 /**
- * Runs the published models in ../shared with --fc pl. Usage: check-models.ts accuracy|rtl|qemu [PATTERN]
+ * Runs the published models in ../shared with --fc pl. Usage: npm run check:models accuracy|rtl|qemu [PATTERN]
  *
  * - accuracy: every sample on `model`, against the labels and the stored outputs of each model's own runtime
  * - rtl: one sample on `model` and on `rtl`, against the reference

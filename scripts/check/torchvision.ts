@@ -1,6 +1,6 @@
 /**
  * Exports torchvision's networks with seeded weights, compares the float interpreter with onnxruntime, and
- * compiles each on 8 images. Usage: check-torchvision.ts FOLDER [NAME...]. Needs python3-torchvision.
+ * compiles each on 8 images. Usage: npm run check:torchvision FOLDER [NAME...]. Needs python3-torchvision.
  */
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';

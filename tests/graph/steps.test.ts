@@ -1,4 +1,4 @@
-/** A model that is cut to fewer steps, and run in pieces with its state carried, against the whole. */
+/** A model that is cut to fewer steps, and run in chunks with its state carried, against the whole. */
 import { expect, test } from 'vitest';
 import { importModel } from '../../host/frontend/front-end.js';
 import type { Graph } from '../../host/graph/graph.js';
@@ -28,7 +28,7 @@ function runInPieces(whole: Graph, steps: number, input: Int8Array, carried?: Ca
   return joinPieces(whole, cut, runs);
 }
 
-test.each(STREAMING)('%s gives the same bytes in pieces as whole', async (name) => {
+test.each(STREAMING)('%s gives the same bytes in chunks as whole', async (name) => {
   const graph = await importTorchCase(name);
   const [input] = storedInputs(name, graph);
   const expected = runReference(graph, [input]);
@@ -62,7 +62,7 @@ test.each([
   ['time-major-mean', /node "\/ReduceMean" \(mean\): it looks across steps/],
   ['given-states', /\(lstm\): its initial state is a tensor/],
   ['text-line', /input "x0": \[1, 4, 8, 1\] does not begin with the LSTM's 6 steps/],
-])('%s cannot run in pieces', async (name, reason) => {
+])('%s cannot run in chunks', async (name, reason) => {
   const graph = await importTorchCase(name);
   expect(() => withSteps(graph, 2)).toThrow(reason);
 });

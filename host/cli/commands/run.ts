@@ -75,7 +75,7 @@ export function addRunCommand(program: Command, terminal: Terminal): void {
     .argument('<input...>', 'image files, folders of images, or .npy files')
     .option('--output <dir>', 'write out0.npy, out1.npy, ... as float32, one row a sample')
     .option('--raw', "write outputs in the model's own element type")
-    .option('--stream', "take the samples as pieces of one sequence, and carry each LSTM's state along");
+    .option('--stream', "take the samples as chunks of one sequence, and carry each LSTM's state along");
   addModelFlags(addTargetFlag(addLimitFlag(command))).action(
     async (model: string, inputs: string[], flags: RunFlags) => {
       const report = await runModel(model, inputs, { ...flags, ...terminal.listeners });

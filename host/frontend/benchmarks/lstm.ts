@@ -13,7 +13,10 @@ const [STEPS, FEATURES, UNITS] = [1000, 1000, 256];
 const WEIGHT_SPREAD = 73;
 const HIDDEN_SPREAD = 32;
 
-/** The speech network of the ZCU102 thesis. Its number of steps follows from the operations that it reports. */
+/**
+ * The speech network of "A Neural Network Accelerator Based on FPGA" (a master's thesis, 2023). Its number of steps
+ * follows from the operations that the thesis reports.
+ */
 export function lstm256(name: string): Graph {
   const random = new Random(SEED);
   const input: Tensor = { name: 'features', shape: [1, STEPS, FEATURES], scale: 2 ** -8, zeroPoint: -128 };

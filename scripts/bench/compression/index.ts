@@ -27,7 +27,7 @@ interface Row {
 
 interface Accuracies {
   calibration?: number;
-  heldBack: number;
+  heldOut: number;
 }
 
 const COUNTED_ON: ModelOptions = { engine: 'e256', fc: 'pl' };
@@ -59,16 +59,16 @@ const TABLE = new Map<Subject, Row[]>([
   [TERNARY_EXAMPLE, [INT8, { label: '`--weights exact`', options: { weights: 'exact' } }]],
 ]);
 
-const TITLES = ['Package', 'Constants', 'DDR bytes', 'Cycles', 'ZC706 cycles', 'Calibration', 'Held back'];
+const TITLES = ['Package', 'Constants', 'DDR bytes', 'Cycles', 'ZC706 cycles', 'Calibration', 'Held-out'];
 const FOLDER = packagePath('build', 'compression');
 
 function fileOf(subject: Subject, name: string): string {
   return `${FOLDER}/${`${subject.title}-${name}`.replace(/[^\w.]+/g, '-')}`;
 }
 
-function heldBackAccuracy(subject: Subject, model: Package): number {
+function heldOutAccuracy(subject: Subject, model: Package): number {
   const graph = packageGraph(model);
-  const { images, classes } = subject.heldBack();
+  const { images, classes } = subject.heldOut();
   const samples = images.map((pixels) => [pixelsToInput(graph, pixels)]);
   const verdicts = verdictsOf(
     { graph, activations: new Map() },
@@ -90,7 +90,7 @@ async function compileRow(subject: Subject, row: Row, path: string): Promise<voi
   });
   const accuracies: Accuracies = {
     calibration: model.compression?.accuracy?.after,
-    heldBack: heldBackAccuracy(subject, model),
+    heldOut: heldOutAccuracy(subject, model),
   };
   writeFileSync(`${path}.json`, JSON.stringify(accuracies));
   savePackage(model, path);
@@ -99,7 +99,7 @@ async function compileRow(subject: Subject, row: Row, path: string): Promise<voi
 async function measure(subject: Subject, row: Row): Promise<string[]> {
   const path = fileOf(subject, `${row.label}.zyn`);
   if (!process.argv.includes('--reuse') || !existsSync(path)) await compileRow(subject, row, path);
-  const { calibration, heldBack } = JSON.parse(readFileSync(`${path}.json`, 'utf8')) as Accuracies;
+  const { calibration, heldOut } = JSON.parse(readFileSync(`${path}.json`, 'utf8')) as Accuracies;
   const { model, cycles, ddrBytes, exact } = await benchmark(path, { on: 'rtl' });
   if (!exact) throw new Error(`${subject.title} with ${row.label} is not exact on the RTL.`);
   const { bytes, constantBytes } = figuresOf(packageGraph(model), model);
@@ -107,7 +107,7 @@ async function measure(subject: Subject, row: Row): Promise<string[]> {
   return [
     ...[bytes, constantBytes, ddrBytes, cycles, predictedCycles].map(formatCount),
     calibration === undefined ? '' : formatPercent(calibration),
-    formatPercent(heldBack),
+    formatPercent(heldOut),
   ];
 }
 

@@ -11,14 +11,14 @@ export interface Subject {
   /** For the plain int8 package, from which all rows start. */
   importOptions: ModelOptions;
   calibration: Pick<ModelOptions, 'calibrate' | 'truth'>;
-  heldBack(): { images: Uint8Array[]; classes: number[] };
+  heldOut(): { images: Uint8Array[]; classes: number[] };
 }
 
 /** Debian's dataset-fashion-mnist. */
 const FASHION_FOLDER = '/usr/share/datasets/fashion-mnist';
 const FASHION = { images: 2000, pixels: 28 * 28, imageHeaderBytes: 16, labelHeaderBytes: 8 };
 
-function fashionTestImages(): ReturnType<Subject['heldBack']> {
+function fashionTestImages(): ReturnType<Subject['heldOut']> {
   const read = (name: string, headerBytes: number): Uint8Array =>
     gunzipSync(readFileSync(`${FASHION_FOLDER}/t10k-${name}-ubyte.gz`)).subarray(headerBytes);
   const pixels = read('images-idx3', FASHION.imageHeaderBytes);
@@ -37,7 +37,7 @@ function example(title: string, file: string): Subject {
     path: inExample(file),
     importOptions: { ...calibration, labels: inExample('labels.txt'), mean: [0], std: [255] },
     calibration,
-    heldBack: fashionTestImages,
+    heldOut: fashionTestImages,
   };
 }
 
@@ -49,7 +49,7 @@ export const RESNET: Subject = {
     calibrate: [sharedPath('data', 'cifar10_calib_images.npy')],
     truth: sharedPath('data', 'cifar10_calib_labels.npy'),
   },
-  heldBack: () => ({
+  heldOut: () => ({
     images: sharedData<Uint8Array>('cifar10_test_images').rows,
     classes: [...sharedData<Uint8Array>('cifar10_test_labels').data],
   }),
