@@ -5,6 +5,7 @@ import type {
   ElementType,
   Graph,
   PackedBits,
+  Pair,
   Port,
   Tensor,
   TensorId,
@@ -13,7 +14,7 @@ import { OUTSIDE, stridedOffsets } from '../../host/graph/offsets.js';
 import { KNOT_INPUTS } from '../../host/graph/operators/curve.js';
 import type { FloatConvNode } from '../../host/graph/operators/float-conv.js';
 import type { Node } from '../../host/graph/operators/index.js';
-import { storedRange, typeOf } from '../../host/graph/quantisation.js';
+import { storedRange, typeOf, WIDE_RANGE } from '../../host/graph/quantisation.js';
 import { channelRescales, toRescale } from '../../host/graph/rescale.js';
 import { elementCount, mapShape } from '../../host/graph/shape.js';
 import { windowOutput } from '../../host/graph/window.js';
@@ -221,8 +222,26 @@ export function wideFcForms(inputs: number, outputs: number, builder = new WideB
   return builder;
 }
 
-export function everyWideForm(): Graph {
+export function everyWideForm(): WideBuilder {
   const builder = widePointwiseForms(3, 7);
   wideFcForms(21, 5, builder);
-  return wideFcForms(19, 33, builder).finish();
+  wideFcForms(19, 33, builder);
+  const padding = { top: 1, left: 0, bottom: 1, right: 1 };
+  builder.floatConv(builder.input([1, 3, 4, 4], 'float32'), 6, { kernel: [3, 2], groups: 2, padding });
+  return builder;
+}
+
+/** Adds int16 maps that go to the fabric's byte planes and back: with part of a plane, a whole one, and several. */
+export function throughTheFabric(builder = new WideBuilder()): WideBuilder {
+  const padding = { top: 0, left: 0, bottom: 0, right: 0 };
+  const pool = {
+    op: 'maxPool' as const,
+    kernel: [1, 1] as Pair,
+    stride: [1, 1] as Pair,
+    padding,
+    clamp: WIDE_RANGE,
+  };
+  for (const channels of [3, 16, 37])
+    builder.add({ ...pool, inputs: [builder.input([1, 2, 3, channels], 'int16')] });
+  return builder;
 }

@@ -83,7 +83,7 @@ test('a sum of products wraps in 32 bits', async () => {
 });
 
 test("compression's quick interpreter agrees too", () => {
-  const graph = everyWideForm();
+  const graph = everyWideForm().finish();
   const samples = noise(graph);
   const activations = runSamples(graph, samples);
   const outputs = samples.map((_, sample) =>

@@ -2,8 +2,7 @@
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { compileModel } from '../../host/api/compile.js';
-import { elementCount } from '../../host/graph/shape.js';
-import { bytesOfValues } from '../../host/harness/ports.js';
+import { bytesOfValues, portBytes } from '../../host/harness/ports.js';
 import { openTarget } from '../../host/harness/target.js';
 import type { Package } from '../../host/package/index.js';
 import { bytesOf, decodeRecord } from '../../host/package/records.js';
@@ -13,7 +12,7 @@ import { fixture, FIXTURE_NAMES, fixturePath } from './fixtures.js';
 async function expectOutputsOf(name: string, pkg: Package, on = 'model'): Promise<void> {
   const values = new Int8Array(fixture(name, '.in'));
   let start = 0;
-  const inputs = pkg.inputs.map(({ shape }) => values.slice(start, (start += elementCount(shape))));
+  const inputs = portBytes(pkg, 'inputs').map((bytes) => values.slice(start, (start += bytes)));
   const target = await openTarget(pkg.bytes, { on });
   try {
     const outputs = Buffer.concat((await target.run(inputs)).outputs.map(bytesOfValues));
@@ -59,6 +58,7 @@ test('the fixtures of the present format hold every form of stored weights', () 
     '"$weights":"rows"',
     '"rowPer":"output"',
     '"rowPer":"input"',
+    '"$weights":"floats"',
     '"$array":"float32"',
   ];
   expect(wanted.filter((text) => !nodes.includes(text))).toEqual([]);

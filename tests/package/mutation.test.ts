@@ -1,10 +1,14 @@
 import { expect, test } from 'vitest';
+import { ZynapseError } from '../../host/base/errors.js';
 import { runReference } from '../../host/graph/reference/interpreter.js';
 import { Firmware } from '../../host/harness/firmware.js';
 import { COMPUTE, descriptorWords, HEADER, type Compute } from '../../host/package/fabric/descriptor.js';
 import { packageGraph, readPackage } from '../../host/package/index.js';
+import { decodeRecord } from '../../host/package/records.js';
 import { COMPUTE_FIELDS, OPCODES } from '../../hw-design/interface/descriptors.js';
+import { STEP_KINDS } from '../../hw-design/interface/package.js';
 import { alternating, compiled, randomInputs } from '../compiler/graphs.js';
+import { everyWideForm, throughTheFabric } from '../compiler/wide-graphs.js';
 import { benchFor } from '../harness/bench.js';
 import { resealed } from './edits.js';
 import { mutatePackages } from './mutation.js';
@@ -60,4 +64,40 @@ test.each<[string, Partial<Compute>]>([
   expect(() => firmware.run(0, inputs)).toThrow(/"conv0": the chain had not ended/);
   firmware.load(1, pkg.bytes);
   expect(firmware.run(1, inputs).outputs).toEqual(runReference(graph, inputs));
+});
+
+test.each([
+  ['on the CPU', everyWideForm],
+  ['to and from byte planes', throughTheFabric],
+])('no wrong field of an int16 or float step %s makes the firmware trap', async (_, forms) => {
+  const graph = forms().finish();
+  const pkg = compiled(graph);
+  const inputs = randomInputs(graph, 1);
+  const firmware = await Firmware.boot(benchFor([pkg]).board);
+  const { steps } = decodeRecord('header', pkg.bytes);
+  const kinds = new Set<number>([STEP_KINDS.fabric.value]);
+  const outcomes = { run: 0, refused: 0 };
+  for (let start = steps.offset; start < steps.offset + steps.bytes;) {
+    const { kind, bytes } = decodeRecord('step', pkg.bytes, start);
+    for (let field = start; field < start + bytes && !kinds.has(kind); field += 4) {
+      for (const value of [0, 0x7fffffc0]) {
+        const file = resealed(pkg.bytes, (_, copy) =>
+          new DataView(copy.buffer).setUint32(field, value, true),
+        );
+        try {
+          firmware.unload(0);
+          firmware.load(0, file);
+          firmware.run(0, inputs);
+          outcomes.run++;
+        } catch (error) {
+          if (!(error instanceof ZynapseError)) throw error;
+          outcomes.refused++;
+        }
+      }
+    }
+    kinds.add(kind);
+    start += bytes;
+  }
+  expect(outcomes.run).toBeGreaterThan(0);
+  expect(outcomes.refused).toBeGreaterThan(outcomes.run);
 });

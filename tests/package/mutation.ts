@@ -10,6 +10,7 @@ import { packageGraph, readPackage } from '../../host/package/index.js';
 import { bytesOf, decodeRecord } from '../../host/package/records.js';
 import { HEADER_BYTES, SECTIONS, type SectionName } from '../../hw-design/interface/package.js';
 import { alternating, compiled, platformOf, randomInputs } from '../compiler/graphs.js';
+import { throughTheFabric } from '../compiler/wide-graphs.js';
 import { benchFor } from '../harness/bench.js';
 import { mutated } from '../import/mutation.js';
 import { fixture, FIXTURE_NAMES } from './fixtures.js';
@@ -54,6 +55,8 @@ export async function mutatePackages(count: number, firstSeed = 0): Promise<Pack
     const bytes = compileGraph(graph, { platform: platformOf(), fc: stored.fc, skipZeros: stored.skipZeros });
     return { pkg: readPackage(bytes, name), inputs: randomInputs(graph, 1) };
   });
+  const inBytePlanes = throughTheFabric().finish();
+  subjects.push({ pkg: compiled(inBytePlanes), inputs: randomInputs(inBytePlanes, 1) });
   const largest = subjects
     .map(({ pkg }) => pkg)
     .reduce((a, b) => (a.report.arenaBytes > b.report.arenaBytes ? a : b));
