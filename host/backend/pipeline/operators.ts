@@ -39,5 +39,5 @@ type Table = typeof PIPELINE_OPERATORS;
 export type StageNode = NodeOf<{ [Name in Op]: Table[Name] extends 'none' ? never : Name }[Op]>;
 
 export function hasStage(node: Node): node is StageNode {
-  return PIPELINE_OPERATORS[node.op] !== 'none';
+  return ['pixels', 'values'].includes(PIPELINE_OPERATORS[node.op]);
 }
