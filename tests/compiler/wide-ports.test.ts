@@ -186,3 +186,25 @@ test('a pipeline leaves wide ends to the CPU, and refuses a wide layer between i
   Object.assign(inner.tensors[inner.nodes[0].output], { type: 'int16', zeroPoint: 0 });
   expect(() => cutGraph(inner)).toThrow(/"conv0" \(conv\): it works in int16\n.*--precision int8/s);
 });
+
+test.each([[['--weights', '4']], [['--skip-zeros']]])(
+  '%j calibrates on a float input and int16 layers',
+  async (flags) => {
+    const builder = new WideBuilder();
+    const hidden = builder.fc(builder.quantise(builder.input([1, 64], 'float32'), 'int16'), 64, 'int16');
+    const path = scratch.write(
+      'whole.zyn',
+      compiled(builder.finish(builder.fc(builder.fc(hidden, 64, 'int16'), 40, 'int16'))).bytes,
+    );
+    const reals = Float32Array.from({ length: 64 * 64 }, () => builder.random.fraction() - 0.5);
+    const data = scratch.write('calibration.npy', encodeNpy([64, 64], reals));
+    const outputsWith = async (more: string[]): Promise<number[]> => {
+      await zynapseJson(['run', path, data, '--output', scratch.path('compressed'), ...more]);
+      return [...readNpy(scratch.path('compressed/out0.npy')).values];
+    };
+    const whole = await outputsWith([]);
+    const compressed = await outputsWith([...flags, '--calibrate', data]);
+    const power = (values: number[]): number => values.reduce((sum, value) => sum + value * value, 0);
+    expect(power(whole.map((value, index) => value - compressed[index]))).toBeLessThan(0.05 * power(whole));
+  },
+);
