@@ -3,6 +3,7 @@ import { fatImage } from '../../host/deploy/card/fat-image.js';
 import type { Graph, Tensor } from '../../host/graph/graph.js';
 import { stridedOffsets } from '../../host/graph/offsets.js';
 import type { Node } from '../../host/graph/operators/index.js';
+import { SOFTMAX_OUTPUT } from '../../host/graph/quantisation.js';
 import type { SimulatedBoard } from '../../host/harness/board/board.js';
 import { mediumOf } from '../../host/harness/board/sd-card.js';
 import { compiled, GraphBuilder } from '../compiler/graphs.js';
@@ -26,6 +27,8 @@ function throughEveryKernel(): Graph {
     graph.tensors.push({ name: node.op, shape, scale: 1, zeroPoint: 0, type: 'float32', ...changes });
     graph.nodes.push({ ...node, name: node.op, inputs: [input], output: input + 1 } as Node);
   };
+  append({ op: 'pairTable', table: new Int8Array(256), constant: Int8Array.of(-128) }, { type: undefined });
+  append({ op: 'softmax', beta: 1, sumsInFloat: true }, { ...SOFTMAX_OUTPUT, type: undefined });
   append({ op: 'dequantise', table: new Float32Array(256) });
   append({ op: 'formula', formula: { terms: [{ apply: 'input', first: 0, second: 0 }], constants: [] } });
   append({ op: 'softmax', beta: 1 });
@@ -76,6 +79,6 @@ test('every CPU kernel looks at the serial line while it works', async () => {
   readsInSteps.length = 0;
   expect(await desk.ask('run large')).toMatchObject({ ok: true });
 
-  expect(readsInSteps.length).toBeGreaterThanOrEqual(8);
+  expect(readsInSteps.length).toBeGreaterThanOrEqual(9);
   expect(Math.min(...readsInSteps) / readsInOneLook).toBeGreaterThan(10);
 });
