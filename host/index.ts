@@ -41,6 +41,7 @@ export type { ExecutionOptions, Listeners, ModelOptions, PlatformOptions } from 
 export type { ApplicationOptions } from './deploy/application/choose.js';
 export { writeApplication } from './deploy/application/scaffold.js';
 export { writeProject, type Project, type ProjectOptions } from './deploy/project/project.js';
+export { writeSdk } from './deploy/sdk/write.js';
 export type { Synthesis } from './deploy/synthesis/synthesise.js';
 export { BENCH_NETWORKS } from './frontend/benchmarks/index.js';
 export type { CompressionOptions, PerLayer, WeightChoice } from './frontend/compress/options.js';

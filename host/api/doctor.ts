@@ -5,8 +5,8 @@ import { delimiter } from 'node:path';
 import { BOARDS, type Board } from '../../hw-design/interface/boards.js';
 import { HOST_KERNELS_FILE } from '../base/kernels/load.js';
 import { packagePath } from '../base/package-root.js';
-import { simdeFolder } from '../deploy/arm/build.js';
 import { coreOf } from '../deploy/arm/cores.js';
+import { simdeFolder } from '../deploy/arm/simde.js';
 
 export interface ToolCheck {
   name: string;
@@ -45,6 +45,10 @@ const PROGRAMS: Program[] = [
   },
   { name: 'qemu-system-arm', oldest: '7.2', purpose: '--on qemu, zc706' },
   { name: 'chromium', oldest: '110', purpose: TESTS },
+  { name: 'cmake', oldest: '3.21', purpose: 'building the C library' },
+  { name: 'arm-linux-gnueabihf-gcc', purpose: TESTS, debianPackage: 'gcc-arm-linux-gnueabihf' },
+  { name: 'qemu-aarch64', purpose: TESTS, debianPackage: 'qemu-user' },
+  { name: 'dtc', purpose: TESTS, debianPackage: 'device-tree-compiler' },
   { name: 'z3', purpose: TESTS },
   { name: 'tclsh', purpose: TESTS, debianPackage: 'tcl' },
   { name: 'bootgen', purpose: TESTS, debianPackage: 'xilinx-bootgen' },
@@ -116,6 +120,30 @@ export function firmwareTools(board: Board): ToolCheck[] {
   ];
 }
 
+/** Debian's numpy is for its own Python, which may not be the first on the PATH. */
+export function pythonWithNumpy(): string | undefined {
+  return ['python3', '/usr/bin/python3'].find(
+    (python) => spawnSync(python, ['-c', 'import numpy']).status === 0,
+  );
+}
+
+/** What the tests of the C library's Linux port and Python module need, besides programs. */
+function sdkTestTools(): ToolCheck[] {
+  const linuxLibraries = Object.entries({ arm64: 'aarch64-linux-gnu', armhf: 'arm-linux-gnueabihf' }).map(
+    ([abi, triple]) =>
+      debianTool(
+        `libc-${abi}`,
+        TESTS,
+        `libc6-dev-${abi}-cross`,
+        existsSync(`/usr/${triple}/include/stdio.h`),
+      ),
+  );
+  return [
+    ...linuxLibraries,
+    debianTool('numpy', 'the Python module', 'python3-numpy', pythonWithNumpy() !== undefined),
+  ];
+}
+
 /** What Zynapse needs on this machine, and how to get what is missing. */
 export function checkTools(): ToolCheck[] {
   const node: ToolCheck = {
@@ -143,5 +171,13 @@ export function checkTools(): ToolCheck[] {
   const findsZlib =
     spawnSync('g++', ['-E', '-include', 'zlib.h', '-x', 'c++', devNull], { stdio: 'ignore' }).status === 0;
   const zlib = debianTool('zlib', 'profile --waveform', 'zlib1g-dev', findsZlib);
-  return [node, ...builtFiles, ...PROGRAMS.map(checkProgram), zlib, onnxTests, ...crossTools.values()];
+  return [
+    node,
+    ...builtFiles,
+    ...PROGRAMS.map(checkProgram),
+    zlib,
+    onnxTests,
+    ...crossTools.values(),
+    ...sdkTestTools(),
+  ];
 }

@@ -17,6 +17,7 @@ import { addProfileCommand } from './commands/profile.js';
 import { addProjectCommand } from './commands/project.js';
 import { addRunCommand } from './commands/run.js';
 import { addSdcardCommand } from './commands/sdcard.js';
+import { addSdkCommand } from './commands/sdk.js';
 import { addSynthCommand } from './commands/synth.js';
 import { addVerifyCommand } from './commands/verify.js';
 import { Terminal } from './terminal.js';
@@ -37,6 +38,7 @@ const COMMANDS = [
   addSynthCommand,
   addAppCommand,
   addFirmwareCommand,
+  addSdkCommand,
   addSdcardCommand,
   addConsoleCommand,
   addLearnCommand,

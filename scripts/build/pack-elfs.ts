@@ -4,6 +4,8 @@ import { basename, join } from 'node:path';
 import { firmwareTools } from '../../host/api/doctor.js';
 import { packagePath } from '../../host/base/package-root.js';
 import { firmwareElf } from '../../host/deploy/arm/build.js';
+import { writeFilesAtomically } from '../../host/base/atomic-write.js';
+import { PACKED_SIMDE, simdeFolder, simdeHeaders } from '../../host/deploy/arm/simde.js';
 import { BOARDS } from '../../hw-design/interface/boards.js';
 
 // npm also runs this for a plain install in a clone, where an ELF is built when it is first needed.
@@ -11,6 +13,10 @@ if (['pack', 'publish'].includes(process.env.npm_command ?? '')) {
   const folder = packagePath('build', 'elf');
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
+  // The C library and applications are compiled on the user's machine, which may not have these.
+  rmSync(PACKED_SIMDE, { recursive: true, force: true });
+  const headers = simdeFolder() === undefined ? [] : [...simdeHeaders()];
+  writeFilesAtomically(headers.map(([path, bytes]) => ({ path: join(PACKED_SIMDE, path), bytes })));
   for (const board of BOARDS) {
     const missing = firmwareTools(board).find((tool) => !tool.ok);
     if (missing) {

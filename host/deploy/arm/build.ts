@@ -7,22 +7,14 @@ import { BOARDS, type Board } from '../../../hw-design/interface/boards.js';
 import { writeFilesAtomically } from '../../base/atomic-write.js';
 import { cacheFolder } from '../../base/cache-folder.js';
 import { inBuildFolder } from '../../base/clean-up.js';
-import { ZynapseError } from '../../base/errors.js';
 import { packagePath } from '../../base/package-root.js';
 import type { Progress } from '../../base/progress.js';
 import { runTool } from '../../base/run-tool.js';
 import type { Application } from '../application/compile.js';
 import { coreOf } from './cores.js';
+import { requireSimde } from './simde.js';
 import { readFirmwareWasm } from './wasm.js';
 import { applyPatches, FIRMWARE_PATCHES, MEMORY_PATCHES, translate, translateFirmware } from './wasm2c.js';
-
-/** A package from `npm pack` brings along the headers that the firmware needs. */
-const SIMDE_FOLDERS = [
-  packagePath('build', 'simde'),
-  '/usr/include/simde',
-  '/usr/local/include/simde',
-  '/opt/homebrew/include/simde',
-];
 
 const COMMON_FLAGS = [
   '--specs=picolibc.specs',
@@ -43,16 +35,6 @@ const LINKER_FLAGS = [
   // Only the C library has debug sections, and they would take a ninth of the file.
   '-Wl,--strip-debug',
 ];
-
-export function simdeFolder(): string | undefined {
-  return SIMDE_FOLDERS.find((folder) => existsSync(join(folder, 'wasm', 'simd128.h')));
-}
-
-export function requireSimde(): string {
-  const simde = simdeFolder();
-  if (!simde) throw new ZynapseError('SIMDe is not installed. Run `zynapse doctor` to see how to get it.');
-  return simde;
-}
 
 export function compilerFlags(board: Board): string[] {
   const macros = {

@@ -46,9 +46,18 @@ static const wasm_rt_memory_t linear_memory = {
 #define LINEAR_MEMORY (&(wasm_rt_memory_t){held.data, held.pages, held.size})
 #endif
 
-// The firmware's static data is mostly zeros, so the build packs it as pairs: how far to move on, and what to store.
-static inline void unpack_data(uint8_t* place, const uint8_t* pairs, size_t bytes) {
-  for (size_t index = 0; index < bytes; index += 2) *(place += pairs[index]) = pairs[index + 1];
+// The firmware's static data, as pack-data.ts has packed it.
+static inline void unpack_data(uint8_t* place, const uint8_t* code, const uint8_t* end) {
+  for (; code < end; code++) {
+    if (*code == 0) {
+      place += 127;
+    } else if (*code < 128) {
+      *(place += 2) = *code;
+    } else {
+      place += *code - 128;
+      *place = *++code;
+    }
+  }
 }
 
 #ifdef __ARM_NEON

@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { runTool } from '../../base/run-tool.js';
+import { dropUnusedStrings, packData, SEGMENT, SEGMENT_LOAD, staticData } from './pack-data.js';
 
 export type Patch = [pattern: RegExp, replacement: string];
 
@@ -22,10 +23,6 @@ const NEON_PATCHES: Patch[] = [
 
 export const FIRMWARE_PATCHES = [...MEMORY_PATCHES, ...NEON_PATCHES];
 
-const SEGMENT = /^static const u8 (data_segment_data_\w+)\[\] = \{([^}]*)\};\n\n?/gm;
-const SEGMENT_LOAD = /^ {2}LOAD_DATA\(.*, (\d+)u, (data_segment_data_\w+), \d+\);\n/gm;
-const LONGEST_MOVE = 255;
-
 export interface Translation {
   source: string;
   header: string;
@@ -39,30 +36,21 @@ export function applyPatches(source: string, patches: Patch[]): string {
   }, source);
 }
 
-/** The firmware has about a thousand small data segments, and the code that copies each is larger than the segment. */
-function packData(source: string): string {
-  const segments = new Map(
-    [...source.matchAll(SEGMENT)].map(([, name, bytes]) => [name, bytes.match(/0x\w+/g)!]),
-  );
-  const pairs: number[] = [];
-  let place = 0;
-  for (const [, offset, name] of source.matchAll(SEGMENT_LOAD)) {
-    for (const [index, byte] of segments.get(name)!.map(Number).entries()) {
-      const address = Number(offset) + index;
-      if (byte === 0) continue;
-      if (address <= place) throw new Error("wasm2c's data segments are out of order");
-      for (; address - place > LONGEST_MOVE; place += LONGEST_MOVE) pairs.push(LONGEST_MOVE, 0);
-      pairs.push(address - place, byte);
-      place = address;
-    }
-  }
-  const table = pairs.join(',').replace(/(?:\d+,){32}/g, '$&\n    ');
-  const unpacking = `static const u8 pairs[] = {\n    ${table}};\n  unpack_data(instance->w2c_env_memory->data, pairs, sizeof pairs);`;
-  return applyPatches(source, [
+function withPackedData(source: string): string {
+  const data = staticData(source);
+  const code = applyPatches(source, [
     [SEGMENT, ''],
     [SEGMENT_LOAD, ''],
-    [/^static void init_memories\(.*\{/gm, `$&\n  ${unpacking}`],
   ]);
+  dropUnusedStrings(data, code);
+  const table = packData(data)
+    .join(',')
+    .replace(/(?:\d+,){32}/g, '$&\n    ');
+  const unpacking = [
+    `static const u8 packed[] = {\n    ${table}};`,
+    'unpack_data(instance->w2c_env_memory->data, packed, packed + sizeof packed);',
+  ];
+  return applyPatches(code, [[/^static void init_memories\(.*\{/gm, ['$&', ...unpacking].join('\n  ')]]);
 }
 
 /** The C calls its header `name`.h. `cwd` is a folder for the work. */
@@ -77,5 +65,5 @@ export async function translate(wasm: Uint8Array, name: string, cwd: string): Pr
 /** The result has to be started on zeroed memory. */
 export async function translateFirmware(wasm: Uint8Array, cwd: string): Promise<Translation> {
   const { source, header } = await translate(wasm, 'firmware', cwd);
-  return { source: applyPatches(packData(source), FIRMWARE_PATCHES), header };
+  return { source: applyPatches(withPackedData(source), FIRMWARE_PATCHES), header };
 }
