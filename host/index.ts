@@ -40,6 +40,7 @@ export type { Prediction } from './compiler/classes.js';
 export type { ExecutionOptions, Listeners, ModelOptions, PlatformOptions } from './compiler/options.js';
 export type { ApplicationOptions } from './deploy/application/choose.js';
 export { writeApplication } from './deploy/application/scaffold.js';
+export { writeIp, type PackagedIp } from './deploy/project/ip.js';
 export { writeProject, type Project, type ProjectOptions } from './deploy/project/project.js';
 export { writeSdk } from './deploy/sdk/write.js';
 export type { Synthesis } from './deploy/synthesis/synthesise.js';

@@ -9,12 +9,17 @@ import { FIRMWARE_FILE, projectTexts, type ProjectPipeline } from './project-fil
 import { SETTINGS_FILE, SETTINGS_HEADING } from './settings.js';
 
 /** These folders have a README.md, and their builds delete out/: they must not land on someone's own. */
-export function checkOwnFolder(folder: string, kind: string, settingsHeading: string): void {
+export function checkOwnFolder(
+  folder: string,
+  kind: string,
+  settingsHeading: string,
+  settingsFile = SETTINGS_FILE,
+): void {
   if (!existsSync(folder)) return;
   if (!fileStatus(folder).isDirectory()) {
     throw new ZynapseError(`${folder} is a file, and a ${kind} is a folder. Give -o another name.`);
   }
-  const settings = join(folder, SETTINGS_FILE);
+  const settings = join(folder, settingsFile);
   if (existsSync(settings) && readText(settings).startsWith(settingsHeading)) return;
   const names = withFile('read', folder, () => readdirSync(folder));
   if (names.every((name) => name.startsWith('.'))) return;

@@ -10,6 +10,7 @@ import { packagePath } from '../../base/package-root.js';
 import { describePlatform } from '../../compiler/platform.js';
 import { rtlSources } from '../rtl-sources.js';
 import { BOARD_TOP, boardTop } from './board-top.js';
+import { linuxFiles } from './linux-files.js';
 import { MONITOR_TOP, monitorTop } from './monitor.js';
 import { SETTINGS_FILE, tclSettings } from './settings.js';
 
@@ -51,13 +52,19 @@ With Vivado and Vitis on the PATH, this builds the bitstream, the XSA, reports a
 
 Options follow -tclargs: --clock MHZ, --jobs N and --bitstream-only.
 \`xsct load.tcl\` then loads a board over JTAG, and \`zynapse sdcard --boot\` makes a bootable card.
+For Linux, \`sh linux/build.sh\` writes the bitstream and the device-tree overlay into out/linux/.
 
 These scripts have been checked for consistency, but their authors have not run them through Vivado.
 `;
 }
 
-function engineRtl(platform: Platform): TextFile[] {
-  return [...rtlSources().map(copyRtl), [`rtl/${BOARD_TOP}.v`, boardTop(platform)]];
+function ledsRtl(): TextFile {
+  return ['rtl/zyn_leds.v', readFileSync(scriptPath('zyn_leds.v'), 'utf8')];
+}
+
+/** In the order in which they are compiled. */
+export function engineRtl(platform: Platform): TextFile[] {
+  return [...rtlSources().map(copyRtl), [`rtl/${BOARD_TOP}.v`, boardTop(platform)], ledsRtl()];
 }
 
 function monitorRtl({ design, fingerprint }: ProjectPipeline): TextFile[] {
@@ -66,10 +73,7 @@ function monitorRtl({ design, fingerprint }: ProjectPipeline): TextFile[] {
 }
 
 export function projectTexts(platform: Platform, pipeline?: ProjectPipeline): TextFile[] {
-  const sources: TextFile[] = [
-    ...(pipeline ? monitorRtl(pipeline) : engineRtl(platform)),
-    ['rtl/zyn_leds.v', readFileSync(scriptPath('zyn_leds.v'), 'utf8')],
-  ];
+  const sources = pipeline ? [...monitorRtl(pipeline), ledsRtl()] : engineRtl(platform);
   const hls = pipeline ? hlsFiles(pipeline.design) : [];
   const pipelineSettings = pipeline && { fingerprint: pipeline.fingerprint, ports: portsOf(pipeline.design) };
   const sourcePaths = sources.map(([path]) => path);
@@ -79,6 +83,7 @@ export function projectTexts(platform: Platform, pipeline?: ProjectPipeline): Te
     ...['build.tcl', 'boot.tcl', 'load.tcl'].map(copyScript),
     ...copyScriptFolder('flow', 'flow'),
     ...copyScriptFolder(platform.board.name, 'board'),
+    ...linuxFiles(platform, pipeline !== undefined),
     ...sources,
     ...hls.map(([path, text]): TextFile => [`hls/${path}`, text]),
   ];
