@@ -20,16 +20,33 @@ const QUEUE: usize = memory.data(QUEUE_BYTES);
 const SEND_LIMIT_MICROSECONDS: u32 = 50_000;
 
 let isOpen = false;
+let garbledLooks: u32 = 0;
 let queued: u32 = 0;
 let taken: u32 = 0;
 let queuedCancels: u32 = 0;
 
-export function openSerial(board: Board): void {
-  uart.initialise(board.uartBase);
+/** Waits until the transmitter's FIFO is empty. */
+export function flushSerial(): void {
   const deadline = microsecondsFromNow(SEND_LIMIT_MICROSECONDS);
   while (!uart.hasSentAll() && now() < deadline) continue;
-  uart.configure(board.uartHz, BAUD_RATE);
+}
+
+export function openSerial(board: Board, baudRate: u32 = BAUD_RATE): void {
+  uart.initialise(board.uartBase);
+  flushSerial();
+  uart.configure(board.uartHz, baudRate);
   isOpen = true;
+  garbledLooks = 0;
+}
+
+/** How often the UART has reported garbled or lost input since `trustSerial`. */
+export function garbledInputs(): u32 {
+  return garbledLooks;
+}
+
+/** Something has arrived whole. */
+export function trustSerial(): void {
+  garbledLooks = 0;
 }
 
 export function drainSerial(): void {
@@ -37,6 +54,7 @@ export function drainSerial(): void {
   // Nothing tells where among these bytes the gap is, so none of them can be trusted.
   const isDamaged = uart.takeLoss();
   if (isDamaged) markLoss();
+  garbledLooks += u32(isDamaged);
   // The bound only matters in an emulator, whose line has no speed limit.
   for (let count: u32 = 0; count < 2 * UART_FIFO_BYTES && uart.canReceive(); count++) {
     const byte = uart.receive();

@@ -1,4 +1,5 @@
 /** The board that the firmware runs on, and the order in which its parts start. */
+import { alignUp } from './bits';
 import { initialiseClock } from './clock';
 import { clearCounts } from './counts';
 import { isRealChip } from './drivers/configuration-port';
@@ -25,7 +26,8 @@ export function initialiseSystem(onBoard: Board, reservedEnd: usize = 0): void {
 /** As a guest in a user's program, which has the board's devices and gives a clock in microseconds. */
 export function initialiseGuest(memoryBytes: u32): void {
   initialiseClock(MICROSECONDS_PER_SECOND);
-  slots.initialise(__heap_base, memoryBytes);
+  // The library counts the firmware's own data in whole pages.
+  slots.initialise(usize(alignUp(__heap_base, u32(WASM_PAGE_BYTES))), memoryBytes);
   initialiseEngine(null);
 }
 

@@ -11,13 +11,16 @@ import { Text, textIn } from '../text/text';
 import { announcedBytes, Decoder, isContinuation, MAX_UTF8_BYTES } from '../text/unicode';
 import { hasApplication, startApplication } from './application';
 import { runAutorun } from './autorun';
+import { settleBaudRate } from './commands/baud';
+import { takeMlperfByte } from './commands/mlperf';
 import { forgetLine, isLineEmpty, pressKey } from './editor';
 import { frame, runFrame } from './frame';
 import { runLine, showPrompt } from './line';
 import { print, printLine, printText } from './output';
 import { printFailure } from './reply';
 
-const IDLE_MICROSECONDS: u32 = 1_000_000;
+/** Also how late a baud rate may fall back. */
+const IDLE_MICROSECONDS: u32 = 250_000;
 
 /** The bytes of a character that has not wholly arrived. */
 const pending = textIn(memory.data(offsetof<Text>() + MAX_UTF8_BYTES, 4), MAX_UTF8_BYTES);
@@ -52,13 +55,24 @@ export function openConsole(fault: usize, faultBytes: u32): void {
 
 /** Waits a while for input, and deals with all of it. */
 export function serveInput(): void {
+  followBaudRate();
   waitForInput(IDLE_MICROSECONDS);
   while (hasInput()) {
     const byte = takeInput();
     const completesCrLf = byte == keys.LINE_FEED && previousByte == keys.CARRIAGE_RETURN;
     previousByte = byte;
-    if (!completesCrLf) receive(byte);
+    if (!completesCrLf && !takeMlperfByte(byte)) receive(byte);
   }
+  followBaudRate();
+}
+
+/** What arrived around a change of rate is noise. */
+function followBaudRate(): void {
+  if (!settleBaudRate()) return;
+  while (hasInput()) takeInput();
+  isInFrame = hasGap = false;
+  pending.clear();
+  forgetLine();
 }
 
 function receive(byte: u32): void {

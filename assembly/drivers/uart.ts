@@ -4,6 +4,8 @@ import { readRegister, writeRegister } from '../hal';
 
 const FEWEST_SAMPLES_PER_BIT: u32 = 5;
 const MOST_SAMPLES_PER_BIT: u32 = 255;
+/** At 1 the generator is bypassed. */
+const SMALLEST_GENERATOR: u32 = 2;
 const LOSS_EVENTS: u32 = map.UART_EVENTS_OVERRUN | map.UART_EVENTS_FRAMING;
 
 let base: u32 = 0;
@@ -37,22 +39,37 @@ export function configure(inputHz: u32, baudRate: u32): void {
   write(map.UART_INTERRUPT_ENABLE, map.UART_INTERRUPT_ENABLE_RECEIVED);
 }
 
-/** Takes the pair of dividers that comes closest. */
+/** The rate that the dividers make when `baudRate` is asked for. */
+export function nearestBaudRate(inputHz: u32, baudRate: u32): u32 {
+  return madeRate(inputHz, baudRate, bestSamples(inputHz, baudRate));
+}
+
 function setBaudRate(inputHz: u32, baudRate: u32): void {
+  const samples = bestSamples(inputHz, baudRate);
+  write(map.UART_BAUD_GENERATOR, generatorFor(inputHz, baudRate, samples));
+  write(map.UART_BAUD_DIVIDER, samples - 1);
+}
+
+/** The samples a bit of the pair of dividers that comes closest. */
+function bestSamples(inputHz: u32, baudRate: u32): u32 {
   let bestError = u32.MAX_VALUE;
-  let bestGenerator: u32 = 0;
-  let bestSamples: u32 = 0;
+  let best: u32 = 0;
   for (let samples = FEWEST_SAMPLES_PER_BIT; samples <= MOST_SAMPLES_PER_BIT; samples++) {
-    const sampleHz = baudRate * samples;
-    const generator = max<u32>(1, (inputHz + sampleHz / 2) / sampleHz);
-    const error = u32(abs(i32(inputHz / (generator * samples)) - i32(baudRate)));
+    const error = u32(abs(i32(madeRate(inputHz, baudRate, samples)) - i32(baudRate)));
     if (error >= bestError) continue;
     bestError = error;
-    bestGenerator = generator;
-    bestSamples = samples;
+    best = samples;
   }
-  write(map.UART_BAUD_GENERATOR, bestGenerator);
-  write(map.UART_BAUD_DIVIDER, bestSamples - 1);
+  return best;
+}
+
+function generatorFor(inputHz: u32, baudRate: u32, samples: u32): u32 {
+  const sampleHz = baudRate * samples;
+  return max(SMALLEST_GENERATOR, (inputHz + sampleHz / 2) / sampleHz);
+}
+
+function madeRate(inputHz: u32, baudRate: u32, samples: u32): u32 {
+  return inputHz / (generatorFor(inputHz, baudRate, samples) * samples);
 }
 
 /** Whether a byte was dropped or garbled since the last call. Lowers the interrupt line, so read the FIFO next. */

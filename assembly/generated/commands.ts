@@ -21,6 +21,8 @@ import { commit as commitCommand } from '../console/commands/transfer';
 import { put as putCommand } from '../console/commands/transfer';
 import { piece as pieceCommand } from '../console/commands/run';
 import { get as getCommand } from '../console/commands/transfer';
+import { baud as baudCommand } from '../console/commands/baud';
+import { mlperf as mlperfCommand } from '../console/commands/mlperf';
 import { start as startCommand } from '../console/commands/system';
 import { Status } from '../status';
 import { Flag } from './flags';
@@ -48,6 +50,8 @@ export const COMMAND_NAMES: StaticArray<string> = [
   "put",
   "piece",
   "get",
+  "baud",
+  "mlperf",
   "start",
 ];
 
@@ -73,6 +77,8 @@ export const COMMAND_ARGUMENTS: StaticArray<string> = [
   "MODEL INPUT OFFSET DATA",
   "MODEL NUMBER",
   "MODEL OUTPUT OFFSET BYTES",
+  "[RATE] [SECONDS]",
+  "MODEL BENCHMARK",
   "",
 ];
 
@@ -98,6 +104,8 @@ export const COMMAND_PURPOSES: StaticArray<string> = [
   "write Base64 to an input, or to the package",
   "as stream, and safe to repeat; 1 starts afresh",
   "read an output, or the image, as Base64",
+  "change the baud rate; repeat it at the new rate in time",
+  "serve MLPerf Tiny's runner until Ctrl-C",
   "start the firmware's application again",
 ];
 
@@ -136,6 +144,8 @@ export function execute(command: i32): Status {
   if (command == 18) return putCommand();
   if (command == 19) return pieceCommand();
   if (command == 20) return getCommand();
-  if (command == 21) return startCommand();
+  if (command == 21) return baudCommand();
+  if (command == 22) return mlperfCommand();
+  if (command == 23) return startCommand();
   return unreachable();
 }

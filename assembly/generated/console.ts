@@ -2,6 +2,7 @@
 
 export const CONSOLE_VERSION: u32 = 1;
 export const BAUD_RATE: u32 = 115200;
+export const MAX_BAUD_RATE: u32 = 4000000;
 export const BLOCK_BYTES: u32 = 1024;
 export const MAX_FRAME_BYTES: u32 = 2048;
 export const DEFAULT_EPOCHS: u32 = 20;

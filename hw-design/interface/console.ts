@@ -3,7 +3,10 @@
 /** Raised only if a command, field or file name changes its meaning. Additions keep it. */
 export const CONSOLE_VERSION = 1;
 
+/** The rate after boot, and the one that both sides fall back to. */
 export const BAUD_RATE = 115_200;
+
+export const MAX_BAUD_RATE = 4_000_000;
 
 /** With its start and stop bits. */
 export const LINE_BITS_PER_BYTE = 10;
@@ -130,6 +133,16 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     file: 'transfer',
     arguments: 'MODEL OUTPUT OFFSET BYTES',
     purpose: 'read an output, or the image, as Base64',
+  },
+  baud: {
+    file: 'baud',
+    arguments: '[RATE] [SECONDS]',
+    purpose: 'change the baud rate; repeat it at the new rate in time',
+  },
+  mlperf: {
+    file: 'mlperf',
+    arguments: 'MODEL BENCHMARK',
+    purpose: "serve MLPerf Tiny's runner until Ctrl-C",
   },
   start: { file: 'system', purpose: "start the firmware's application again" },
 };

@@ -1,5 +1,6 @@
 /** Finds a call's command and checks the call. The commands are listed in hw-design/interface/console.ts. */
 import { acceptedFlags, COMMAND_ARGUMENTS, COMMAND_NAMES, execute } from '../../generated/commands';
+import { trustSerial } from '../../serial';
 import { fail, Status } from '../../status';
 import { SPACE } from '../../text/characters';
 import { addedCommand, addedCommandCount, runAddedCommand } from '../application';
@@ -11,6 +12,7 @@ const OPENING_BRACKET: u32 = 0x5b;
 export function runCommand(): Status {
   for (let command = 0; command < COMMAND_NAMES.length; command++) {
     if (!commandName().is(COMMAND_NAMES[command])) continue;
+    trustSerial();
     const status = checkCall(COMMAND_NAMES[command], COMMAND_ARGUMENTS[command], acceptedFlags(command));
     return status == Status.Ok ? execute(command) : status;
   }

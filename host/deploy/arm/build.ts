@@ -26,6 +26,8 @@ const COMMON_FLAGS = [
   '-fno-stack-protector',
   '-fno-asynchronous-unwind-tables',
   '-ffunction-sections',
+  // The default copies blocks to save branches, which makes the image larger and no kernel's loop shorter.
+  '-freorder-blocks-algorithm=simple',
 ];
 
 const LINKER_FLAGS = [
@@ -34,6 +36,8 @@ const LINKER_FLAGS = [
   '-Wl,--gc-sections,--build-id=none,--no-warn-rwx-segments,-n',
   // Only the C library has debug sections, and they would take a ninth of the file.
   '-Wl,--strip-debug',
+  // wasm2c's functions have numbers for names, which tell nobody anything.
+  '-Wl,--discard-all',
 ];
 
 export function compilerFlags(board: Board): string[] {

@@ -8,6 +8,8 @@ import { dropUnusedStrings, packData, SEGMENT, SEGMENT_LOAD, staticData } from '
 export type Patch = [pattern: RegExp, replacement: string];
 
 export const MEMORY_PATCHES: Patch[] = [
+  // wasm2c keeps even unused loads alive, for hosts whose bounds check is a page fault. Ours is a comparison.
+  [/^ +force_read\(result\); +\\\n/gm, ''],
   [/instance->w2c_env_memory(?! =)/g, 'LINEAR_MEMORY'],
   [/^ {2}FUNC_PROLOGUE;|^static void init_memories\(.*\{/gm, '$&\n  HOLD_MEMORY(instance);'],
 ];

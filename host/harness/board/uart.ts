@@ -3,23 +3,26 @@ import { UART_FIFO_BYTES, UART_REGISTERS as UART } from '../../../hw-design/inte
 import { unknownRegister, type Device, type VirtualTime } from './device.js';
 import { decodeFields, encodeFields } from './register-fields.js';
 
-const BYTE_NS = (1e9 * LINE_BITS_PER_BYTE) / BAUD_RATE;
 const BAUD_TOLERANCE = 0.02;
 
 const RECEIVED = encodeFields(UART.events.fields, { received: 1 });
 const OVERRUN = encodeFields(UART.events.fields, { overrun: 1 });
+const FRAMING = encodeFields(UART.events.fields, { framing: 1 });
 const RECEIVE_EMPTY = encodeFields(UART.status.fields, { receiveEmpty: 1 });
 const TRANSMIT_EMPTY = encodeFields(UART.status.fields, { transmitEmpty: 1 });
 const TRANSMIT_FULL = encodeFields(UART.status.fields, { transmitFull: 1 });
 const EIGHT_N_ONE = encodeFields(UART.mode.fields, { noParity: 1 });
 
-/** The Cadence UART, and a terminal at 115200 8N1 behind it. A byte that finds the FIFO full is dropped. */
+/** The Cadence UART, and a terminal at 8N1 behind it. A byte that finds the FIFO full is dropped. */
 export class Uart implements Device {
   /** Told of each byte that the firmware sends. */
   onByte?: (byte: number) => void;
   /** Told whenever the firmware looks for input. */
   onDrain?: () => void;
+  /** Unless it is set, the terminal follows the firmware. At another rate, nothing gets through either way. */
+  terminalRate?: number;
 
+  private rate?: number;
   private readonly fifo: number[] = [];
   private wire: number[] = [];
   private wirePosition = 0;
@@ -42,7 +45,7 @@ export class Uart implements Device {
     this.catchUp();
     this.wire = [...this.wire.slice(this.wirePosition), ...bytes];
     this.wirePosition = 0;
-    if (bytes.length > 0) this.nextArrivalNs = Math.min(this.nextArrivalNs, this.time.nowNs + BYTE_NS);
+    if (bytes.length > 0) this.nextArrivalNs = Math.min(this.nextArrivalNs, this.time.nowNs + this.byteNs);
   }
 
   get hasUnreadInput(): boolean {
@@ -96,15 +99,23 @@ export class Uart implements Device {
     }
   }
 
+  private get byteNs(): number {
+    return (1e9 * LINE_BITS_PER_BYTE) / (this.terminalRate ?? this.rate ?? BAUD_RATE);
+  }
+
+  private isNear(rate: number | undefined): boolean {
+    return rate === undefined || Math.abs(this.rate! / rate - 1) <= BAUD_TOLERANCE;
+  }
+
   private get unsentBytes(): number {
-    return Math.ceil(Math.max(0, this.sentByNs - this.time.nowNs) / BYTE_NS);
+    return Math.ceil(Math.max(0, this.sentByNs - this.time.nowNs) / this.byteNs);
   }
 
   private status(): number {
     const isFull = this.unsentBytes >= UART_FIFO_BYTES;
     // A core that does nothing but wait for room would cost hundreds of reads a byte to simulate.
     this.fullPolls = isFull ? this.fullPolls + 1 : 0;
-    if (this.fullPolls > 2) this.time.nowNs += BYTE_NS / 2;
+    if (this.fullPolls > 2) this.time.nowNs += this.byteNs / 2;
     const transmitter = (isFull ? TRANSMIT_FULL : 0) | (this.unsentBytes === 0 ? TRANSMIT_EMPTY : 0);
     return transmitter | (this.fifo.length === 0 ? RECEIVE_EMPTY : 0);
   }
@@ -117,7 +128,9 @@ export class Uart implements Device {
     if (!this.canReceive && !this.canSend) return;
     const divisor =
       this.settings.get(UART.baudGenerator.offset)! * (this.settings.get(UART.baudDivider.offset)! + 1);
-    const isInTime = Math.abs(this.inputHz / divisor / BAUD_RATE - 1) <= BAUD_TOLERANCE;
+    const isFirst = this.rate === undefined;
+    this.rate = this.inputHz / divisor;
+    const isInTime = !isFirst || this.isNear(BAUD_RATE);
     if (!isInTime || this.settings.get(UART.mode.offset) !== EIGHT_N_ONE) {
       throw new Error(`the UART is not set to ${BAUD_RATE} 8N1`);
     }
@@ -127,15 +140,17 @@ export class Uart implements Device {
     if (!this.canSend || this.unsentBytes >= UART_FIFO_BYTES) {
       throw new Error('the firmware wrote to a UART that cannot take the byte');
     }
-    this.sentByNs = Math.max(this.sentByNs, this.time.nowNs) + BYTE_NS;
-    this.onByte?.(byte);
+    this.sentByNs = Math.max(this.sentByNs, this.time.nowNs) + this.byteNs;
+    if (this.isNear(this.terminalRate)) this.onByte?.(byte);
   }
 
   private catchUp(): void {
     while (this.nextArrivalNs <= this.time.nowNs) {
-      const byte = this.wire[this.wirePosition++];
-      this.nextArrivalNs = this.wirePosition < this.wire.length ? this.nextArrivalNs + BYTE_NS : Infinity;
+      const sent = this.wire[this.wirePosition++];
+      this.nextArrivalNs = this.wirePosition < this.wire.length ? this.nextArrivalNs + this.byteNs : Infinity;
       if (!this.canReceive) continue;
+      const byte = this.isNear(this.terminalRate) ? sent : 0;
+      if (!this.isNear(this.terminalRate)) this.events |= FRAMING;
       if (this.fifo.length === UART_FIFO_BYTES) this.events |= OVERRUN;
       else if (this.fifo.push(byte) === this.settings.get(UART.receiveTrigger.offset))
         this.events |= RECEIVED;

@@ -2,7 +2,7 @@
 import { randomInt } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { APPLICATION_FAULT } from '../../../hw-design/interface/application.js';
-import { BAUD_RATE } from '../../../hw-design/interface/console.js';
+import { BAUD_RATE, BLOCK_BYTES } from '../../../hw-design/interface/console.js';
 import { ZynapseError } from '../../base/errors.js';
 import type { Link } from './link.js';
 
@@ -18,6 +18,15 @@ const FAULT_PREFIX = 'fault: ';
 
 /** The firmware starts its answer as soon as a frame has arrived, so this covers a frame's way and no work. */
 const ARRIVAL_MS = 2000;
+
+/** Those that USB serial adapters commonly make, fastest first. */
+const FASTER_RATES = [3_000_000, 2_000_000, 921_600, 460_800, 230_400];
+const TRIAL_SECONDS = 2;
+const SWITCH_MS = 20;
+const PROBE_MS = 500;
+
+/** Over a kilobyte each way, as a transfer has. */
+const PROBE = 'help'.padEnd(BLOCK_BYTES);
 
 /** The firmware has refused a command. `code` is the reply's `error`. */
 export class Refusal extends ZynapseError {
@@ -56,6 +65,7 @@ export class ConsoleClient {
   private watch?: Watcher;
   // An earlier client's answers may still be on the line.
   private nextTag = randomInt(TAGS);
+  private rate = BAUD_RATE;
 
   constructor(private readonly link: Link) {
     link.listen(
@@ -80,6 +90,50 @@ export class ConsoleClient {
     if (this.link.isCable) this.link.write(Buffer.from(CONTROL_C));
   }
 
+  get baudRate(): number {
+    return this.rate;
+  }
+
+  /** Moves a cable to the fastest rate at which a probe gets through both ways. Other links have no rate. */
+  async speedUp(): Promise<void> {
+    if (!this.link.setBaudRate) return;
+    for (const rate of FASTER_RATES.filter((faster) => faster > this.rate)) {
+      // A UART that cannot make the rate refuses, and so does a firmware without the command.
+      const offer = await this.attempt(`baud ${rate} ${TRIAL_SECONDS}`);
+      if (offer?.ok === false) continue;
+      if (
+        offer &&
+        (await this.switchTo(rate)) &&
+        (await this.attempt(PROBE)) &&
+        (await this.attempt(`baud ${rate}`))
+      )
+        return;
+      await this.switchTo(BAUD_RATE);
+      await this.exchange('baud');
+    }
+  }
+
+  private async switchTo(rate: number): Promise<boolean> {
+    await new Promise((resolve) => setTimeout(resolve, SWITCH_MS));
+    const isSet = await this.link.setBaudRate!(rate).then(
+      () => true,
+      () => false,
+    );
+    if (isSet) this.rate = rate;
+    this.received = '';
+    return isSet;
+  }
+
+  private attempt(command: string): Promise<Reply | undefined> {
+    const tag = this.newTag();
+    this.link.write(encodeFrame(tag, command));
+    return this.answerTo(tag, 0, PROBE_MS);
+  }
+
+  private newTag(): string {
+    return (this.nextTag++ % TAGS).toString(36);
+  }
+
   /** Like `exchange`, but a failure is thrown. */
   async request<Fields = object>(command: string, workMs = 0, watch?: Watcher): Promise<Fields> {
     this.watch = watch;
@@ -90,11 +144,13 @@ export class ConsoleClient {
 
   /** `workMs` is how long the board may be silent while it works. */
   async exchange(command: string, workMs = 0): Promise<Reply> {
-    const tag = (this.nextTag++ % TAGS).toString(36);
+    const tag = this.newTag();
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       this.link.write(encodeFrame(tag, command));
       const reply = await this.answerTo(tag, workMs);
       if (reply) return reply;
+      // The firmware falls back too, once what it gets is garbled.
+      if (attempt > 0 && this.rate !== BAUD_RATE) await this.switchTo(BAUD_RATE);
     }
     throw new ZynapseError(
       `${this.link.name} gave no sound answer to "${command.split(' ')[0]}" in ${ATTEMPTS} attempts. Check the ` +
@@ -102,7 +158,7 @@ export class ConsoleClient {
     );
   }
 
-  private async answerTo(tag: string, workMs: number): Promise<Reply | undefined> {
+  private async answerTo(tag: string, workMs: number, arrivalMs = ARRIVAL_MS): Promise<Reply | undefined> {
     for (;;) {
       for (let line = this.takeLine(); line !== undefined; line = this.takeLine()) {
         if (line.startsWith(`@${DAMAGED_FRAME_TAG} `)) return undefined;
@@ -112,7 +168,7 @@ export class ConsoleClient {
           throw new ZynapseError(`the firmware had a ${line} Please report this.`);
       }
       const hasStarted = this.received.startsWith(`@${tag} `);
-      if (await this.moreArrives(ARRIVAL_MS + (hasStarted ? workMs : 0))) continue;
+      if (await this.moreArrives(arrivalMs + (hasStarted ? workMs : 0))) continue;
       // A line that never ended must not swallow the next answer.
       this.received = '';
       return undefined;

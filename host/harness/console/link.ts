@@ -12,6 +12,8 @@ export interface Link {
    * now and then while it works, and must not wait.
    */
   whileBusy?(readKeys: () => Uint8Array): void;
+  /** Of this side of a cable. It fails if the adapter has no such rate. */
+  setBaudRate?(rate: number): Promise<void>;
   close(): Promise<void>;
 }
 

@@ -37,10 +37,11 @@ const PREDICTION_MARGIN = 100;
 
 /** A block in Base64 with its frame and the answer, and the latency of a USB serial adapter. */
 const BLOCK_LINE_BYTES = (BLOCK_BYTES * 4) / 3 + 80;
-const BLOCK_SECONDS = (BLOCK_LINE_BYTES * LINE_BITS_PER_BYTE) / BAUD_RATE + 0.01;
+const BLOCK_LATENCY_SECONDS = 0.01;
 
-export function describeUploadTime(bytes: number): string {
-  const seconds = Math.ceil(Math.ceil(bytes / BLOCK_BYTES) * BLOCK_SECONDS);
+export function describeUploadTime(bytes: number, baudRate = BAUD_RATE): string {
+  const blockSeconds = (BLOCK_LINE_BYTES * LINE_BITS_PER_BYTE) / baudRate + BLOCK_LATENCY_SECONDS;
+  const seconds = Math.ceil(Math.ceil(bytes / BLOCK_BYTES) * blockSeconds);
   if (seconds < 120) return `${seconds} s`;
   return seconds < 7200 ? `${Math.round(seconds / 60)} minutes` : `${(seconds / 3600).toFixed(1)} hours`;
 }
@@ -49,10 +50,13 @@ function base64(bytes: Uint8Array): string {
   return Buffer.from(bytes).toString('base64');
 }
 
-/** Returns the board's name. */
+/** Returns the board's name, and leaves a cable at its fastest rate. */
 export async function checkConsole(client: ConsoleClient): Promise<string> {
   const { board, consoleVersion } = await client.request<InfoReply>('info', PATIENCE_MS);
-  if (consoleVersion === CONSOLE_VERSION) return board;
+  if (consoleVersion === CONSOLE_VERSION) {
+    await client.speedUp();
+    return board;
+  }
   throw new ZynapseError(
     `the firmware has console version ${consoleVersion}, and this release speaks version ${CONSOLE_VERSION}. ` +
       'Put the output of `zynapse firmware` on the board.',
@@ -140,7 +144,7 @@ export class RemoteModel {
       if (!(mayUpload && error instanceof Refusal && CARD_PROBLEMS.includes(error.code))) throw error;
       this.listeners.notice?.(
         `The board's card does not give it ${name}, so uploading ${bytes.length} bytes, which takes about ` +
-          `${describeUploadTime(bytes.length)}. \`zynapse sdcard\` puts it on a card.`,
+          `${describeUploadTime(bytes.length, this.client.baudRate)}. \`zynapse sdcard\` puts it on a card.`,
       );
       const safeName = name.replace(/[^\w.-]/g, '_').slice(0, 64);
       await this.client.request(

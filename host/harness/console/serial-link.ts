@@ -1,6 +1,10 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import { BAUD_RATE } from '../../../hw-design/interface/console.js';
 import { ZynapseError } from '../../base/errors.js';
+import { encodeFrame } from './client.js';
 import { LinkEvents, type Link } from './link.js';
+
+const LAST_ANSWER_MS = 100;
 
 function wayOut(message: string): string {
   if (/permission|access/i.test(message)) return 'Join the group that owns it, which is usually "dialout"';
@@ -28,6 +32,18 @@ export async function openSerialLink(path: string): Promise<Link> {
     isCable: true,
     write: (bytes) => void port.write(bytes),
     listen: events.listen,
-    close: () => new Promise((resolve) => port.close(() => resolve())),
+    async setBaudRate(baudRate): Promise<void> {
+      await new Promise((resolve) => port.drain(resolve));
+      const refusal = await new Promise<Error | null>((resolve) => port.update({ baudRate }, resolve));
+      if (refusal) throw refusal;
+    },
+    async close(): Promise<void> {
+      // Whoever opens the port next expects the usual rate.
+      if (port.isOpen && port.baudRate !== BAUD_RATE) {
+        port.write(encodeFrame('end', `baud ${BAUD_RATE}`));
+        await pause(LAST_ANSWER_MS);
+      }
+      await new Promise((resolve) => port.close(resolve));
+    },
   };
 }

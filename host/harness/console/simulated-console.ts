@@ -65,6 +65,14 @@ export class SimulatedConsole {
     return Buffer.from(this.output.splice(0));
   }
 
+  /** Lets time pass with nothing typed. */
+  async idle(seconds: number): Promise<void> {
+    this.board.restFabric();
+    for (const end = this.board.nowNs + seconds * 1e9; this.board.nowNs < end;) {
+      await this.surviveTraps(() => this.exports.serveConsole());
+    }
+  }
+
   private async restart(fault: string): Promise<void> {
     const { bytes } = this.board.memory;
     bytes.fill(0, 0, FIRMWARE_BYTES);

@@ -71,7 +71,7 @@ export async function fetchImage(
   const rest = { offset: constants.offset, bytes: header.packageBytes - constants.offset };
   listeners.notice?.(
     `${known ? `"${name}" was not learned from ${known.fileName}` : 'There is no --base'}, so fetching ` +
-      `${rest.bytes} bytes, which takes about ${describeUploadTime(rest.bytes)} on a cable.`,
+      `${rest.bytes} bytes, which takes about ${describeUploadTime(rest.bytes, client.baudRate)} on a cable.`,
   );
   await fetch(rest, `Fetching ${name}`);
   return { remote, header, head, bytes, base: baseIn(bytes, header, name) };

@@ -6,6 +6,7 @@ import {
   CONSOLE_VERSION,
   LEARNED_NAME,
   LEARNING,
+  MAX_BAUD_RATE,
   MAX_FRAME_BYTES,
   PROMPT,
 } from '../console.js';
@@ -153,7 +154,7 @@ export function sdDefinitions(): string {
 export function consoleDefinitions(): string {
   const texts = Object.entries({ prompt: PROMPT, learnedName: LEARNED_NAME, ...CARD_NAMES });
   return assemblyScriptFile([
-    ...constants({ CONSOLE_VERSION, BAUD_RATE, BLOCK_BYTES, MAX_FRAME_BYTES, ...LEARNING }),
+    ...constants({ CONSOLE_VERSION, BAUD_RATE, MAX_BAUD_RATE, BLOCK_BYTES, MAX_FRAME_BYTES, ...LEARNING }),
     ...texts.map(([name, text]) => `export const ${constantCase(name)} = '${text}';`),
   ]);
 }

@@ -320,7 +320,7 @@ def _as_port_values(array, port, tensor):
     if port["channelsFirst"]:
         array = np.moveaxis(array, 1, -1)
     if array.dtype.kind == "f":
-        return array.astype(np.float32)
+        return (array + port.get("offset", 0)).astype(np.float32)
     stored = _TYPES[tensor.type]
     if array.dtype == np.uint8 and port["elementType"] == "uint8" and stored == np.int8:
         return (array ^ 0x80).view(np.int8)
