@@ -40,6 +40,29 @@ function checkLibrary(folder: string): void {
   assert(Number(run(folder, process.execPath, 'user.mjs')) > 0, 'the library reports no MACs');
 }
 
+/** An application, in Node and as an ELF in QEMU, and the C library's example all have to name one sneaker. */
+function checkPrograms(folder: string): void {
+  const zynapse = join(folder, 'node_modules/.bin/zynapse');
+  run(
+    folder,
+    zynapse,
+    ...['sdcard', `${EXAMPLE}/fashion.onnx`, '--mean', '0', '--std', '255', '-o', 'card'],
+    ...['--calibrate', `${EXAMPLE}/calibration`, '--labels', `${EXAMPLE}/labels.txt`],
+    ...['--inputs', `${EXAMPLE}/images/sneaker`, '--limit', '1'],
+  );
+  run(folder, zynapse, 'app', 'app');
+  for (const target of [['--on', 'model'], ['--on', 'qemu', '--fabric', 'model']]) {
+    assert.match(run(folder, zynapse, 'console', '--app', 'app', '--card', 'card', ...target), /\.pix: sneaker/);
+  }
+  run(folder, zynapse, 'sdk', '-o', 'sdk');
+  run(folder, 'cmake', '-S', 'sdk', '-B', 'build');
+  run(folder, 'cmake', '--build', 'build');
+  const classify = 'ZYNAPSE=node_modules/.bin/zynapse build/classify model card/fashion.zyn card/fashion/*.pix';
+  assert.match(run(folder, 'sh', '-c', classify), /class \d+ sneaker/);
+  run(folder, zynapse, 'project', '--ip', '-o', 'ip');
+  console.log('An application and the C library work from the installed package.');
+}
+
 function checkInstall(folder: string, source: string): void {
   mkdirSync(folder);
   writeFileSync(join(folder, 'package.json'), '{ "private": true }\n');
@@ -56,6 +79,7 @@ try {
   run(packagePath(), 'npm', 'pack', '--loglevel=warn', '--pack-destination', scratch);
   const [tarball] = readdirSync(scratch);
   checkInstall(join(scratch, 'packed'), join(scratch, tarball));
+  checkPrograms(join(scratch, 'packed'));
   checkInstall(join(scratch, 'cloned'), `git+${pathToFileURL(packagePath()).href}`);
 } finally {
   rmSync(scratch, { recursive: true, force: true });

@@ -35,7 +35,7 @@ export const FC_KERNELS = {
   'packed sparse': { multiply: HALF_WORD_MULTIPLY, hasCodebook: true },
 };
 
-const BRANCH = /^b\.?(?:eq|ne|cc|cs|lo|hi|ls|lt|le|gt|ge)?\s+([0-9a-f]+) </;
+const BRANCH = /^b\.?(?:eq|ne|cc|cs|lo|hi|ls|lt|le|gt|ge)?(?:\.[nw])?\s+([0-9a-f]+) </;
 
 /** A branch that goes further back is one to a trap, which many bounds checks share. */
 const LONGEST_LOOP = 400;

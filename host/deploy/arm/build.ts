@@ -26,8 +26,6 @@ const COMMON_FLAGS = [
   '-fno-stack-protector',
   '-fno-asynchronous-unwind-tables',
   '-ffunction-sections',
-  // The default copies blocks to save branches, which makes the image larger and no kernel's loop shorter.
-  '-freorder-blocks-algorithm=simple',
 ];
 
 const LINKER_FLAGS = [
@@ -36,8 +34,6 @@ const LINKER_FLAGS = [
   '-Wl,--gc-sections,--build-id=none,--no-warn-rwx-segments,-n',
   // Only the C library has debug sections, and they would take a ninth of the file.
   '-Wl,--strip-debug',
-  // wasm2c's functions have numbers for names, which tell nobody anything.
-  '-Wl,--discard-all',
 ];
 
 export function compilerFlags(board: Board): string[] {
@@ -73,7 +69,12 @@ function contentKey(...parts: (Uint8Array | string)[]): string {
 /** Of all that goes into firmware.o. */
 function objectKey(board: Board, wasm: Uint8Array): string {
   const runtimeHeader = readFileSync(packagePath('host', 'deploy', 'arm', 'wasm-rt.h'));
-  return contentKey(wasm, compilerFlags(board).join(' '), String(FIRMWARE_PATCHES), runtimeHeader);
+  return contentKey(
+    wasm,
+    [...compilerFlags(board), ...coreOf(board).moduleFlags].join(' '),
+    String(FIRMWARE_PATCHES),
+    runtimeHeader,
+  );
 }
 
 /** It changes with anything that goes into the ELF, so a file of this name is never stale. */
@@ -133,7 +134,7 @@ async function firmwareObject(board: Board, wasm: Uint8Array, cwd: string): Prom
   }
   const translation = await translateFirmware(wasm, cwd);
   writeFileSync(join(cwd, 'firmware.c'), translation.source);
-  await gcc(board, ['-w', '-c', 'firmware.c'], cwd);
+  await gcc(board, [...coreOf(board).moduleFlags, '-w', '-c', 'firmware.c'], cwd);
   writeFilesAtomically([
     { path: object, bytes: readFileSync(join(cwd, 'firmware.o')) },
     { path: header, bytes: Buffer.from(translation.header) },
@@ -150,7 +151,7 @@ async function applicationInputs(
   const { source, header } = await translate(wasm, 'app', cwd);
   writeFileSync(join(cwd, 'app.c'), applyPatches(source, MEMORY_PATCHES));
   writeFileSync(join(cwd, 'embedded.bin'), embedded);
-  await gcc(board, ['-w', '-c', 'app.c'], cwd);
+  await gcc(board, [...coreOf(board).moduleFlags, '-w', '-c', 'app.c'], cwd);
 
   // Its instance takes a pointer for each module that it imports from, and only the firmware's is used.
   const parameters = /wasm2c_app_instantiate\(w2c_app\*, (.*)\);/.exec(header)![1].split(', ');

@@ -7,6 +7,8 @@ export interface Core {
   /** What the names of its GNU tools start with. */
   toolPrefix: string;
   flags: string[];
+  /** Added for wasm2c's output. */
+  moduleFlags: string[];
   /** What the header of its ELFs has as `e_machine`. */
   elfMachine: number;
   /** For the code that runs before the MMU is on, when an unaligned access faults. */
@@ -19,6 +21,7 @@ const CORES: Record<Board['family'], Core> = {
     name: 'a53',
     toolPrefix: 'aarch64-linux-gnu-',
     flags: ['-mcpu=cortex-a53', '-fno-pie', '-mfix-cortex-a53-835769'],
+    moduleFlags: [],
     elfMachine: 183,
     alignedFlag: '-mstrict-align',
     linkerFlags: ['-no-pie', '-mfix-cortex-a53-843419'],
@@ -28,6 +31,8 @@ const CORES: Record<Board['family'], Core> = {
     toolPrefix: 'arm-none-eabi-',
     // SIMDe does not compile without the lax conversions.
     flags: ['-mcpu=cortex-a9', '-marm', '-mfpu=neon', '-mfloat-abi=hard', '-flax-vector-conversions'],
+    // Thumb-2 is much smaller. The runtime stays in ARM state, as the QEMU target needs its register accesses to be.
+    moduleFlags: ['-mthumb'],
     elfMachine: 40,
     alignedFlag: '-mno-unaligned-access',
     linkerFlags: [],
