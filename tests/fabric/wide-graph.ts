@@ -9,8 +9,10 @@ import { RandomGraph } from './random-graph.js';
 const LEAST_WIDE_SHIFT = -13;
 
 export class WideGraph extends RandomGraph {
+  wideShare = 0.7;
+
   quantisation() {
-    return this.random.chance(0.7) ? this.wide() : this.narrow();
+    return this.random.chance(this.wideShare) ? this.wide() : this.narrow();
   }
 
   wide() {

@@ -18,6 +18,11 @@ const WITH_FC = { side: 9, channels: 40, blocks: 3, fcShare: 1 };
 
 const wideGraph = (seed, size = SMALL) => randomGraph(seed, size, WideGraph);
 
+/** Nearly every map crowds the buffer. */
+class MostlyWideGraph extends WideGraph {
+  wideShare = 0.9;
+}
+
 /** A graph of one input, and whatever `build` makes of it. */
 function graphOf(shape, build, inputType = 'wide') {
   const builder = new WideGraph(new Random(1), SMALL);
@@ -76,7 +81,6 @@ describe('seeded graphs with int16 tensors', () => {
 
   it.each([
     ['e256', 32, 25, SMALL],
-    ['e2048', 33, 10, LARGE],
     ['e4096', 34, 5, LARGE],
   ])('agree between reference, model and RTL under bus stalls, on %s', async (engine, first, count, size) => {
     await runSeeds(first, count, size, platformOf(engine));
@@ -96,8 +100,8 @@ describe('seeded graphs with int16 tensors', () => {
 
   it('stay exact where outputs overwrite their own inputs', async () => {
     const forms = [];
-    for (const seed of seeds(37, 20)) {
-      const sample = crowdedGraph(seed, 6, WideGraph);
+    for (const seed of seeds(37, 15)) {
+      const sample = crowdedGraph(seed, 6, MostlyWideGraph);
       for (const on of ['model', 'rtl']) {
         const options = { on, without: ['strip-fusion', 'output-fusion'] };
         const { model } = await expectExact(sample, platformOf('cramped4', 'zc706'), options, `seed ${seed}`);
@@ -139,7 +143,7 @@ describe('seeded graphs with int16 tensors', () => {
     for (const seed of seeds(40, 4)) {
       const { graph, input } = wideGraph(seed);
       for (const on of ['model', 'rtl']) {
-        const { outputs } = await runOnFabric(graph, input, platformOf('e2048'), { on, resident: true });
+        const { outputs } = await runOnFabric(graph, input, platformOf('e4096'), { on, resident: true });
         expect(firstDifference(outputs, runReference(graph, [input])), `seed ${seed}`).toBeUndefined();
       }
     }

@@ -36,7 +36,7 @@ module zyn_residuals #(
   logic [GROUP_BITS-1:0] newest_q, oldest_q;
   logic [zyn_types::BEAT_BITS-1:0] beat1_q;
   logic [BEAT_WIDTH-1:0] low_bytes_q;
-  logic high1_q, high2_q;
+  logic high1_q, high2_q, unused_q;
 
   always_ff @(posedge clk_i) begin
     if (write_i) entries[{newest_q, write_high_i}] <= written_i;
@@ -53,13 +53,14 @@ module zyn_residuals #(
   end
 
   always_ff @(posedge clk_i) begin
+    unused_q    <= !used_i;  // as a register it drives the reset pins with no inverter for each
     beat1_q     <= beat_i;
     high1_q     <= read_high_i;
     high2_q     <= high1_q;
     bytes_o     <= group1_q[beat1_q*BEAT_WIDTH+:BEAT_WIDTH];
     low_bytes_q <= bytes_o;
 
-    if (!used_i) values_o <= '0;
+    if (unused_q) values_o <= '0;
     else if (high2_q)
       for (int i = 0; i < BEAT_WIDTH / 8; i++) values_o[i*16+:16] <= {bytes_o[i*8+:8], low_bytes_q[i*8+:8]};
   end

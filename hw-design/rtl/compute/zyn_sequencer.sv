@@ -76,8 +76,7 @@ module zyn_sequencer #(
   logic [BUFFER_ADDRESS_BITS-1:0] row_words, pool_words, plane_words, result_base;
   logic [BUFFER_ADDRESS_BITS-1:0] input_base_q, high_input_base_q, residual_base_q;
 
-  wire ends_tap = !low_bytes_q;
-  wire ends_row = ends_tap && last_column;
+  wire ends_row = last_column;
   wire ends_plane = ends_row && last_row;
   wire ends_pass = ends_plane && last_plane;
   wire ends_sum = ends_pass && last_pass;
@@ -107,13 +106,14 @@ module zyn_sequencer #(
       .inside_o (is_inside)
   );
 
-  zyn_loop #(.COUNT_BITS(zyn_pkg::KERNEL_COUNT_BITS), .OFFSET_BITS(X_BITS)) u_columns (
+  // The byte planes count as columns, since one more level of loops would lengthen the path to ends_group.
+  zyn_loop #(.COUNT_BITS(zyn_pkg::KERNEL_COUNT_BITS + 1), .OFFSET_BITS(X_BITS)) u_columns (
       .clk_i,
-      .count_i  (tile_i.kernel_columns),
+      .count_i  (tile_i.wide_input ? {tile_i.kernel_columns, 1'b0} : {1'b0, tile_i.kernel_columns}),
       .first_i  (X_BITS'(0)),
-      .step_i   (X_BITS'(tile_i.tap_x)),
+      .step_i   (low_bytes_q ? X_BITS'(0) : X_BITS'(tile_i.tap_x)),
       .restart_i(start_i),
-      .advance_i(multiply && ends_tap),
+      .advance_i(multiply),
       .last_o   (last_column),
       .offset_o (column_x)
   );
@@ -265,7 +265,7 @@ module zyn_sequencer #(
       slot_q       <= first_weights;
       plane_slot_q <= first_weights;
       if (tile_i.interleaved) next_plane_slot_q <= next_plane_slot_q + SLOTS_PER_ROW;
-    end else if (multiply && ends_tap) begin
+    end else if (multiply && !low_bytes_q) begin
       slot_q <= ends_sum ? plane_slot_q : slot_q + slot_step_q;
       if (!tile_i.shared_parameters && !tile_i.interleaved)
         next_plane_slot_q <= {slot_q[SLOT_BITS+:ROW_NUMBER_BITS] + ROW_NUMBER_BITS'(slot_step_q != '0), FIRST_SLOT};
