@@ -23,15 +23,14 @@ module zyn_loop #(
 
   logic [COUNT_BITS-1:0] left_q;
 
+  // advance_i comes late, so it only enables the registers, and has no say in what they take.
+  wire starts_over = restart_i || last_o;
+
   always_ff @(posedge clk_i) begin
-    if (restart_i || (advance_i && last_o)) begin
-      left_q   <= count_i;
-      last_o   <= count_i <= 1;
-      offset_o <= first_i;
-    end else if (advance_i) begin
-      left_q   <= left_q - 1'b1;
-      last_o   <= left_q == 2;
-      offset_o <= offset_o + step_i;
+    if (restart_i || advance_i) begin
+      left_q   <= starts_over ? count_i : left_q - 1'b1;
+      last_o   <= starts_over ? count_i <= 1 : left_q == 2;
+      offset_o <= starts_over ? first_i : offset_o + step_i;
     end
   end
 endmodule
