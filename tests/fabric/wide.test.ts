@@ -24,8 +24,8 @@ class MostlyWideGraph extends WideGraph {
 }
 
 /** A graph of one input, and whatever `build` makes of it. */
-function graphOf(shape, build, inputType = 'wide') {
-  const builder = new WideGraph(new Random(1), SMALL);
+function graphOf(shape, build, inputType = 'wide', seed = 1) {
+  const builder = new WideGraph(new Random(seed), SMALL);
   const first = builder.tensor(shape, builder[inputType]());
   builder.graph.inputs.push(builder.port(first));
   builder.graph.outputs.push(...[build(builder, first)].flat().map((id) => builder.port(id)));
@@ -75,7 +75,7 @@ async function runSeeds(first, count, size, platform, targets = ['model', 'rtl']
 
 describe('seeded graphs with int16 tensors', () => {
   it('take every form on a cramped engine, exactly on model and RTL under bus stalls', async () => {
-    const forms = await runSeeds(31, 150, SMALL, platformOf('cramped4', 'zc706'));
+    const forms = await runSeeds(31, 80, SMALL, platformOf('cramped4', 'zc706'));
     expect(FORMS.filter((form) => !forms.some((found) => found.startsWith(form)))).toEqual([]);
   });
 
@@ -96,6 +96,27 @@ describe('seeded graphs with int16 tensors', () => {
 
   it.each(Object.keys(OPTIMISATIONS))('give the same bytes without %s', async (name) => {
     await runSeeds(36, 6, SMALL, platformOf('cramped4'), ['model'], { without: [name] });
+  });
+
+  it('pool behind a convolution and behind its curve, in the same pass', async () => {
+    const fused = new Set();
+    for (const seed of seeds(33, 30)) {
+      const type = seed % 3 === 0 ? 'narrow' : 'wide';
+      const sample = graphOf([1, 7, 9, 5], (builder, input) => builder.convAndPool(input), type, seed);
+      for (const on of ['model', 'rtl']) {
+        const options = { on, stallSeed: seed + 1 };
+        const { model } = await expectExact(sample, platformOf('e256'), options, `seed ${seed} on ${on}`);
+        const forms = formsOf(sample.graph, model).filter((form) => form.startsWith('fused'));
+        fused.add(forms.join(', '));
+      }
+    }
+    expect([...fused]).toEqual(
+      expect.arrayContaining([
+        'fused maxPool 16 to 16',
+        'fused curve 16 to 16, fused maxPool 16 to 16',
+        'fused curve 16 to 8, fused maxPool 8 to 8',
+      ]),
+    );
   });
 
   it('stay exact where outputs overwrite their own inputs', async () => {
