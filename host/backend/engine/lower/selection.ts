@@ -1,7 +1,5 @@
 /** Operators that move channels about. */
 import type { DepthToSpaceNode } from '../../../graph/operators/depth-to-space.js';
-import { FULL_RANGE } from '../../../graph/quantisation.js';
-import type { MapShape } from '../../../graph/shape.js';
 import { axis, fullRange, type Axis, type FabricShape, type Part } from '../layer.js';
 import { largestWindowWords, streamedWeightRows } from '../limits.js';
 import type { Context } from './context.js';

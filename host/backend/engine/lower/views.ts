@@ -1,7 +1,6 @@
 /** Gives every tensor its place. The inputs of a concat or a reshape are made where their reader wants them. */
 import type { TensorId } from '../../../graph/graph.js';
 import type { Node } from '../../../graph/operators/index.js';
-import { mapShape, type MapShape } from '../../../graph/shape.js';
 import { CHANNELS_PER_PLANE } from '../../../package/fabric/filter.js';
 import { wordsFor } from '../../../package/fabric/tensor-layout.js';
 import { fabricShape, newStorage, wholeView, type FabricShape, type View } from '../layer.js';
