@@ -24,7 +24,8 @@ const CORES: Record<Board['family'], Core> = {
     moduleFlags: [],
     elfMachine: 183,
     alignedFlag: '-mstrict-align',
-    linkerFlags: ['-no-pie', '-mfix-cortex-a53-843419'],
+    // Local symbols only number wasm2c's functions. The A9 keeps them, as they tell a debugger its Thumb code.
+    linkerFlags: ['-no-pie', '-mfix-cortex-a53-843419', '-Wl,--discard-all'],
   },
   xc7: {
     name: 'a9',
