@@ -25,7 +25,7 @@ module zyn_unpack #(
   // low sum has borrowed one from its high sum. Each adder repays one borrow as its carry, and hands one on.
   for (genvar n = 1; n < 2 * CASCADES; n++) begin : g_node
     logic [PRODUCT_BITS-1:0] low, high;
-    (* keep *) logic borrow;  // a shift-register LUT in its place would be too slow for the accumulator
+    logic borrow;
 
     if (n >= CASCADES) begin : g_leaf
       wire signed [PACK_SHIFT-1:0] low_sum = sums_i[(n-CASCADES)*2*PACK_SHIFT+:PACK_SHIFT];
@@ -36,7 +36,7 @@ module zyn_unpack #(
       assign borrow = low_sum[PACK_SHIFT-1];
     end else begin : g_adder
       logic [PRODUCT_BITS-1:0] low_q, high_q;
-      logic borrow_q;
+      (* keep *) logic borrow_q;  // a shift-register LUT in its place would be too slow for the accumulator
       wire [PRODUCT_BITS:0] with_carry = {g_node[2*n].high, 1'b1} + {g_node[2*n+1].high, g_node[2*n+1].borrow};
 
       always_ff @(posedge clk_i) begin
