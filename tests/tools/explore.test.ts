@@ -86,7 +86,8 @@ test("the resource model gives Yosys's counts", () => {
   expect(footprint('e1024', 'zc706')).toMatchObject({ dsp: 560, bram36: 384 });
   expect(footprint('e1024', 'zc706', { pixels: 5 })).toMatchObject({ dsp: 688, bram36: 384 });
   expect(footprint('e512', 'zcu102')).toMatchObject({ dsp: 304, bram36: 134 });
-  expect(footprint('e1024', 'zc706', { pixels: 5 }).lut / 66_123).toBeCloseTo(1, 1);
+  expect(footprint('e512', 'zcu102').lut / 51_693).toBeCloseTo(1, 1);
+  expect(footprint('e4096', 'zcu102').lut / 230_964).toBeCloseTo(1, 1);
 });
 
 test('writes an engine within the budget, on which bench is exact and as fast as it said', async () => {

@@ -23,9 +23,9 @@ const LANES_PER_WORD = 15;
 
 /** Fitted to four engines only. On the UltraScale+, Yosys leaves the DSP slices' adders in LUTs. */
 const LUT = {
-  fixed: 24_000,
+  fixed: 24_400,
   perPixel: { xcup: 7_800, xc7: 5_100 },
-  perOutputPixel: 5_800,
+  perOutputPixel: 8_800,
   perPixelAndBank: 64,
   perBankWriter: 43,
 };
