@@ -1,71 +1,60 @@
-/** Measures the row whose index is the argument, and prints the result as JSON. */
-import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { cacheFolder } from '../../../host/base/cache-folder.js';
+/** Measures the row whose key is the argument, and prints the result as JSON. */
+import { compileGraph } from '../../../host/backend/engine/compile.js';
 import { packagePath } from '../../../host/base/package-root.js';
 import { benchInputs } from '../../../host/frontend/benchmarks/inputs.js';
+import type { Graph } from '../../../host/graph/graph.js';
 import { runReference } from '../../../host/graph/reference/interpreter.js';
-import { simulatorFor } from '../../../host/harness/fabric/rtl/build.js';
-import { decodeRecord } from '../../../host/package/records.js';
+import { openTarget } from '../../../host/harness/target.js';
+import { readPackage, type Package } from '../../../host/package/index.js';
 import { findMismatch } from '../../../host/tools/bench/mismatch.js';
-import { loadSubject, type Subject } from '../../../host/tools/subject.js';
-import { HEADER_BYTES } from '../../../hw-design/interface/package.js';
+import { loadSubject, loadSubjectGraph, type Subject } from '../../../host/tools/subject.js';
 import { runOnRtl } from '../../check/run-on-rtl.js';
-import { ALL_ROWS, type Measurement, type Row } from './rows.js';
+import { keyOf, platformOf, type Measurement } from './measurements.js';
+import { ALL_ROWS, type Row } from './rows.js';
 
-function subjectOf({ network, engine, board, clock, batch, options }: Row): Promise<Subject> {
+async function compile(row: Row): Promise<Pick<Subject, 'model' | 'graph'>> {
+  const { network, engine, board, batch, sparing } = row;
   const name = network.endsWith('.tflite') ? packagePath('..', 'shared', 'models', network) : network;
-  return loadSubject(name, { engine, board, clock, batch, fc: 'pl', ...options });
+  if (!row.slowMemory) return loadSubject(name, { engine, board, batch, fc: 'pl', ...sparing?.options });
+
+  // No option changes a board's memory, so this goes straight to the back end.
+  const graph = await loadSubjectGraph(name, {});
+  return { graph, model: readPackage(compileGraph(graph, { platform: platformOf(row), fc: 'pl' }), name) };
 }
 
-async function measure(row: Row, { model, graph }: Subject): Promise<Measurement> {
-  const { board, engine, clockMHz } = model.platform;
-  const slowBoard = {
-    ...board,
-    ddrBytesPerSecond: board.ddrBytesPerSecond / 2,
-    ddrLatencyNs: board.ddrLatencyNs * 2,
-  };
-  const samples = Array.from({ length: model.batch }, (_, sample) => benchInputs(graph, sample, row.zeros));
-  const result = await runOnRtl(model, samples.flat(), {
-    engine,
-    clockMHz,
-    board: row.slowMemory ? slowBoard : board,
-  });
-
+async function count(row: Row, model: Package, graph: Graph): Promise<Measurement['counted']> {
+  const samples = Array.from({ length: model.batch }, (_, sample) =>
+    benchInputs(graph, sample, row.sparing?.zeros),
+  );
+  const { outputs, cycles, ddrBytes } = await runOnRtl(model, samples.flat(), model.platform);
   const expected = samples.flatMap((inputs) => runReference(graph, inputs));
-  const mismatch = findMismatch(graph, expected, result.outputs);
-  if (mismatch) throw new Error(`${row.network} on ${row.engine} is not exact: ${JSON.stringify(mismatch)}`);
-  const { macs, predictedCycles, predictedDdrBytes, cpuMs } = model.report;
-  const { cycles, ddrBytes } = result;
-  const fcMacs = model.report.layers.reduce((sum, layer) => sum + (layer.op === 'fc' ? layer.macs : 0), 0);
-  return {
-    platform: model.platform,
-    macs,
-    fcMacs,
-    cycles,
-    predictedCycles,
-    ddrBytes,
-    predictedDdrBytes,
-    cpuMs,
-  };
+  const mismatch = findMismatch(graph, expected, outputs);
+  if (mismatch) throw new Error(`${keyOf(row)} is not exact: ${JSON.stringify(mismatch)}`);
+  return { cycles, ddrBytes };
 }
 
-const row = ALL_ROWS[Number(process.argv[2])];
-const subject = await subjectOf(row);
-const { model } = subject;
-
-// Cycles are deterministic, so an interrupted table need not simulate a program on the same RTL again.
-const simulator = await simulatorFor(model.platform);
-const { constants } = decodeRecord('header', model.bytes);
-const key = createHash('sha256')
-  .update(JSON.stringify([row, simulator, model.platform, { ...model.report, layers: [] }]))
-  .update(model.bytes.subarray(HEADER_BYTES, constants.offset + constants.bytes))
-  .digest('hex');
-const kept = cacheFolder('performance', `${key.slice(0, 24)}.json`);
-if (!existsSync(kept)) {
-  const measurement = await measure(row, subject);
-  mkdirSync(dirname(kept), { recursive: true });
-  writeFileSync(kept, JSON.stringify(measurement));
+/** A package's own prediction is for an input with no zeros. The `model` target makes one for the input it gets. */
+async function predict(row: Row, model: Package, graph: Graph): Promise<[cycles: number, ddrBytes: number]> {
+  if (!row.sparing?.zeros) return [model.report.predictedCycles, model.report.predictedDdrBytes];
+  const target = await openTarget(model.bytes, { on: 'model' });
+  try {
+    const { cycles, ddrBytes } = await target.run(benchInputs(graph, 0, row.sparing.zeros));
+    return [cycles, ddrBytes];
+  } finally {
+    await target.close();
+  }
 }
-console.log(readFileSync(kept, 'utf8'));
+
+const row = ALL_ROWS.find((candidate) => keyOf(candidate) === process.argv[2])!;
+const { model, graph } = await compile(row);
+const { macs, cpuMs, layers } = model.report;
+const [predictedCycles, predictedDdrBytes] = await predict(row, model, graph);
+const measurement: Measurement = {
+  macs,
+  fcMacs: layers.reduce((sum, layer) => sum + (layer.op === 'fc' ? layer.macs : 0), 0),
+  cpuMs,
+  predictedCycles,
+  predictedDdrBytes,
+  counted: row.predicted ? undefined : await count(row, model, graph),
+};
+console.log(JSON.stringify(measurement));

@@ -1,75 +1,86 @@
 /** What is measured, and the published figures that it stands beside. */
-
 import type { ModelOptions } from '../../../host/index.js';
-import type { Platform } from '../../../hw-design/interface/platform.js';
-
-export interface Measurement {
-  platform: Platform;
-  macs: number;
-  fcMacs: number;
-  cycles: number;
-  predictedCycles: number;
-  ddrBytes: number;
-  predictedDdrBytes: number;
-  cpuMs: number;
-}
 
 export interface Row {
   /** A benchmark network, or a .tflite file among the models in ../shared. */
   network: string;
   engine: string;
   board?: string;
-  clock?: number;
   batch?: number;
-  /** DDR at half its bandwidth and twice its latency. The package stays the same. */
+  /** What makes it other than dense, as the command line and the library each take it. */
+  sparing?: { flags: string; options: ModelOptions; zeros?: number };
+  /** DDR at half its bandwidth and twice its latency. */
   slowMemory?: boolean;
-  /** What makes it other than dense. */
-  options?: ModelOptions;
-  /** The share of the input that is at the zero point. */
-  zeros?: number;
+  /** The compiler's prediction serves, as the row does not repay its simulation. The page marks it. */
+  predicted?: boolean;
 }
 
-export interface TimedRow extends Row {
+export interface TitledRow extends Row {
   title: string;
-  targetMs: number;
 }
 
-export interface DpuRow extends TimedRow {
+export interface DpuRow extends TitledRow {
+  /** One core on one thread, with its software. */
   dpuMs: number;
+  /** The most of that which the core itself can have taken. */
+  dpuCoreMs: number;
+}
+
+export interface WholeChipRow extends TitledRow {
+  dpuImagesPerSecond: number;
 }
 
 export interface EthosRow extends Row {
   ethosCycles: number;
 }
 
-export interface PaperRow extends TimedRow {
+export interface PaperRow extends TitledRow {
   published: string;
 }
 
-export interface ThroughputRow extends Row {
-  title: string;
+export interface ThroughputRow extends TitledRow {
   publishedImagesPerSecond: number;
 }
 
-const LIKE_THE_DPU = { engine: 'e2048', clock: 281 };
+export interface SparingRow extends Row {
+  /** The same network, dense. */
+  dense: Row;
+}
+
+export const DPU_CLOCK_MHZ = 281;
+export const DPU_CORES_ON_ZCU102 = 3;
+
+/** One B4096 core with the recommended depthwise unit, from PG338 4.1. */
+export const DPU_RESOURCES = { dsp: 710, lut: 51_388, ff: 98_525, bram36: 255 };
+
+export const EQUAL_WIDTH_ENGINE = 'e2048';
+export const WHOLE_CHIP_ENGINE = 'e4096';
+
+/** VGG-16 takes longer to simulate than all other rows together. */
+const VGG16 = { network: 'vgg16', title: 'VGG-16', predicted: true };
 
 export const DPU_ROWS: DpuRow[] = [
-  { ...LIKE_THE_DPU, network: 'vgg16', title: 'VGG-16', dpuMs: 49.71, targetMs: 41 },
-  { ...LIKE_THE_DPU, network: 'resnet50', title: 'ResNet-50', dpuMs: 12.44, targetMs: 8.6 },
-  { ...LIKE_THE_DPU, network: 'resnet18', title: 'ResNet-18', dpuMs: 5.41, targetMs: 4 },
-  { ...LIKE_THE_DPU, network: 'inception-v1', title: 'GoogLeNet', dpuMs: 5.5, targetMs: 3.9 },
-  { ...LIKE_THE_DPU, network: 'mobilenet-v1', title: 'MobileNet-v1', dpuMs: 3.27, targetMs: 1.9 },
-  { ...LIKE_THE_DPU, network: 'mobilenet-v2', title: 'MobileNet-v2', dpuMs: 3.93, targetMs: 1.6 },
-  { ...LIKE_THE_DPU, network: 'squeezenet', title: 'SqueezeNet 1.1', dpuMs: 3.65, targetMs: 1.4 },
-  { ...LIKE_THE_DPU, network: 'yolov3-tiny', title: 'Tiny YOLOv3', dpuMs: 8.45, targetMs: 6.1 },
-];
+  { ...VGG16, dpuMs: 49.71, dpuCoreMs: 49.71 },
+  { network: 'resnet50', title: 'ResNet-50', dpuMs: 12.44, dpuCoreMs: 12.44 },
+  { network: 'resnet18', title: 'ResNet-18', dpuMs: 5.41, dpuCoreMs: 4.98 },
+  { network: 'inception-v1', title: 'GoogLeNet', dpuMs: 5.5, dpuCoreMs: 5.05 },
+  { network: 'mobilenet-v1', title: 'MobileNet-v1', dpuMs: 3.27, dpuCoreMs: 2.71 },
+  { network: 'mobilenet-v2', title: 'MobileNet-v2', dpuMs: 3.93, dpuCoreMs: 3.44 },
+  { network: 'squeezenet', title: 'SqueezeNet 1.1', dpuMs: 3.65, dpuCoreMs: 1.63 },
+  { network: 'yolov3-tiny', title: 'Tiny YOLOv3', dpuMs: 8.45, dpuCoreMs: 6.44 },
+].map((row) => ({ ...row, engine: EQUAL_WIDTH_ENGINE }));
 
-export const SLOW_MEMORY_ROWS: DpuRow[] = DPU_ROWS.map((row) => ({ ...row, slowMemory: true }));
+export function withSlowMemory<R extends Row>(row: R): R {
+  return { ...row, slowMemory: true, predicted: true };
+}
 
-export const WIDEST_ROWS: TimedRow[] = [
-  { engine: 'e4096', network: 'vgg16', title: 'VGG-16', targetMs: 30 },
-  { engine: 'e4096', network: 'resnet50', title: 'ResNet-50', targetMs: 5.8 },
-];
+export const WHOLE_CHIP_ROWS: WholeChipRow[] = [
+  { ...VGG16, dpuImagesPerSecond: 43.4 },
+  { network: 'resnet50', title: 'ResNet-50', dpuImagesPerSecond: 190 },
+  { network: 'mobilenet-v1', title: 'MobileNet-v1', dpuImagesPerSecond: 1038 },
+  { network: 'mobilenet-v2', title: 'MobileNet-v2', dpuImagesPerSecond: 764 },
+  { network: 'yolov3-tiny', title: 'Tiny YOLOv3', dpuImagesPerSecond: 393 },
+].map((row) => ({ ...row, engine: WHOLE_CHIP_ENGINE }));
 
 export const ETHOS_ROWS: EthosRow[] = [
   { engine: 'e256', network: 'resnet8_cifar10_int8.tflite', ethosCycles: 170_000 },
@@ -81,66 +92,46 @@ export const ETHOS_ROWS: EthosRow[] = [
 const ON_THE_ZC706 = { engine: 'e1024', board: 'zc706' };
 
 export const PAPER_ROWS: PaperRow[] = [
+  { ...VGG16, engine: 'e512', published: '313 ms (ZCU102, 306 DSP slices)' },
+  { engine: 'e512', network: 'lstm256', title: 'LSTM-256', published: '31 ms (ZCU102, 306 DSP slices)' },
   {
-    engine: 'e512',
-    network: 'vgg16',
-    title: 'VGG-16',
-    published: '313 ms (ZCU102, 306 DSPs)',
-    targetMs: 150,
-  },
-  {
-    engine: 'e512',
-    network: 'lstm256',
-    title: 'LSTM-256',
-    published: '31 ms (ZCU102, 306 DSPs)',
-    targetMs: 24,
-  },
-  {
+    ...VGG16,
     ...ON_THE_ZC706,
     network: 'vgg16-conv',
     title: 'VGG-16 convolutions',
-    published: '541 ms (ZC706, 771 DSPs)',
-    targetMs: 85,
+    published: '541 ms (ZC706, 771 DSP slices)',
   },
   {
     engine: 'e512',
     network: 'alexnet-conv',
     title: 'AlexNet convolutions',
     published: '1,748,000 cycles (448 MACs, skipping zeros)',
-    targetMs: 6,
   },
   {
     engine: 'e4096',
     network: 'squeezenet-1.0',
     title: 'SqueezeNet 1.0',
-    published: '43 ms (6,501 DSPs)',
-    targetMs: 2.5,
+    published: '43 ms (Alveo U250, 6,501 DSP slices)',
   },
 ];
 
 export const THROUGHPUT_ROWS: ThroughputRow[] = [
-  { ...ON_THE_ZC706, network: 'vgg16', batch: 2, title: 'VGG-16', publishedImagesPerSecond: 45 },
-  { ...ON_THE_ZC706, network: 'alexnet', batch: 4, title: 'AlexNet', publishedImagesPerSecond: 781 },
-];
+  { ...VGG16, batch: 2, publishedImagesPerSecond: 45 },
+  { network: 'alexnet', batch: 4, title: 'AlexNet', publishedImagesPerSecond: 781 },
+].map((row) => ({ ...row, ...ON_THE_ZC706, predicted: true }));
 
-export interface SparingRow extends Row {
-  /** Its flags. */
-  title: string;
-  /** The same network, dense. */
-  dense: Row;
-}
-
-const FIRST_FC: Row[] = [{ engine: 'e4096' }, ON_THE_ZC706].map((place) => ({
+const FIRST_FC: Row[] = [{ engine: WHOLE_CHIP_ENGINE }, ON_THE_ZC706].map((place) => ({
   ...place,
   network: 'vgg16-fc6',
+  predicted: true,
 }));
 
-function sparing(dense: Row, title: string, options: ModelOptions, zeros?: number): SparingRow {
-  return { ...dense, dense, title, options, zeros };
+function sparing(dense: Row, flags: string, options: ModelOptions, zeros?: number): SparingRow {
+  return { ...dense, dense, sparing: { flags, options, zeros }, predicted: true };
 }
 
 export const SPARING_ROWS: SparingRow[] = [
-  sparing(WIDEST_ROWS[0], '--low-rank 256', { lowRank: 256 }),
+  sparing(WHOLE_CHIP_ROWS[0], '--low-rank 256', { lowRank: 256 }),
   ...FIRST_FC.flatMap((dense) => [
     ...[0, 0.7].map((zeros) => sparing(dense, `--skip-zeros --zeros ${zeros}`, { skipZeros: true }, zeros)),
     ...([4, 2, 1] as const).map((bits) =>
@@ -151,8 +142,8 @@ export const SPARING_ROWS: SparingRow[] = [
 
 export const ALL_ROWS: Row[] = [
   ...DPU_ROWS,
-  ...SLOW_MEMORY_ROWS,
-  ...WIDEST_ROWS,
+  ...DPU_ROWS.map(withSlowMemory),
+  ...WHOLE_CHIP_ROWS,
   ...ETHOS_ROWS,
   ...PAPER_ROWS,
   ...THROUGHPUT_ROWS,
