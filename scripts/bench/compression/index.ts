@@ -1,6 +1,6 @@
 /**
  * Measures the table of docs/compression.md, and writes it there. With --reuse it keeps the packages and accuracies
- * of the last run, and only counts cycles again.
+ * of the last run, and only counts the traffic again.
  */
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { format, resolveConfig } from 'prettier';
@@ -31,7 +31,6 @@ interface Accuracies {
 }
 
 const COUNTED_ON: ModelOptions = { engine: 'e256', fc: 'pl' };
-const PREDICTED_ON: ModelOptions = { board: 'zc706', engine: 'e1024' };
 const SAMPLES_AT_ONCE = 100;
 
 const INT8: Row = { label: 'int8', options: { weights: 8 } };
@@ -59,7 +58,7 @@ const TABLE = new Map<Subject, Row[]>([
   [TERNARY_EXAMPLE, [INT8, { label: '`--weights exact`', options: { weights: 'exact' } }]],
 ]);
 
-const TITLES = ['Package', 'Constants', 'DDR bytes', 'Cycles', 'ZC706 cycles', 'Calibration', 'Held-out'];
+const TITLES = ['Package', 'Constants', 'DDR bytes', 'Calibration', 'Held-out'];
 const FOLDER = packagePath('build', 'compression');
 
 function fileOf(subject: Subject, name: string): string {
@@ -100,12 +99,11 @@ async function measure(subject: Subject, row: Row): Promise<string[]> {
   const path = fileOf(subject, `${row.label}.zyn`);
   if (!process.argv.includes('--reuse') || !existsSync(path)) await compileRow(subject, row, path);
   const { calibration, heldOut } = JSON.parse(readFileSync(`${path}.json`, 'utf8')) as Accuracies;
-  const { model, cycles, ddrBytes, exact } = await benchmark(path, { on: 'rtl' });
+  const { model, ddrBytes, exact } = await benchmark(path, { on: 'rtl' });
   if (!exact) throw new Error(`${subject.title} with ${row.label} is not exact on the RTL.`);
   const { bytes, constantBytes } = figuresOf(packageGraph(model), model);
-  const { predictedCycles } = (await compileModel(path, PREDICTED_ON)).report;
   return [
-    ...[bytes, constantBytes, ddrBytes, cycles, predictedCycles].map(formatCount),
+    ...[bytes, constantBytes, ddrBytes].map(formatCount),
     calibration === undefined ? '' : formatPercent(calibration),
     formatPercent(heldOut),
   ];
