@@ -45,7 +45,9 @@ export { writeProject, type Project, type ProjectOptions } from './deploy/projec
 export { writeSdk } from './deploy/sdk/write.js';
 export type { Synthesis } from './deploy/synthesis/synthesise.js';
 export { BENCH_NETWORKS } from './frontend/benchmarks/index.js';
-export type { CompressionOptions, PerLayer, WeightChoice } from './frontend/compress/options.js';
+export type { CompressionOptions, WeightChoice } from './frontend/compress/options.js';
+export type { PerLayer } from './frontend/network/layer-names.js';
+export type { PrecisionChoice } from './frontend/network/options.js';
 export { ConsoleClient } from './harness/console/client.js';
 export type { Link } from './harness/console/link.js';
 export {
@@ -57,6 +59,7 @@ export {
   type TargetInput,
   type TargetOptions,
 } from './harness/target.js';
+export type { Fidelity } from './graph/graph.js';
 export type { ResizeRule } from './io/image.js';
 export type { CompressionReport } from './package/compression-report.js';
 export type { FcPlacement, Package, PackageLayer, PackageReport } from './package/index.js';

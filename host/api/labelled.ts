@@ -95,7 +95,8 @@ function grouped(model: Package, data: string, options: LabelledOptions): Groups
 
 /** Here `truth` belongs to the labelled samples, and not to the calibration data. */
 export function forCompiling({ truth, ...options }: LabelledOptions): ModelOptions {
-  return options;
+  // The firmware trains int8 layers.
+  return { ...options, defaultPrecision: 'int8' };
 }
 
 /** Whether any option says how to read labelled samples. */

@@ -72,7 +72,7 @@ export async function writePipeline(
   const budget = budgetOf(platform.board, options);
   checkOwnFolder(folder, 'pipeline', HLS_SETTINGS_HEADING);
 
-  const graph = pruned(await loadFinishedGraph(networkOrPath, options));
+  const graph = pruned(await loadFinishedGraph(networkOrPath, { ...options, defaultPrecision: 'int8' }));
   checkGraph(graph);
   const design = designPipeline(graph, platform, {
     budget: { dsp: budget.dsp, bram: 2 * budget.bram36 },

@@ -5,8 +5,8 @@ import { writeFilesAtomically } from '../base/atomic-write.js';
 import { UsageError } from '../base/errors.js';
 import { describePlatform } from '../compiler/platform.js';
 import { InputReader } from '../compiler/warnings/inputs.js';
-import { checkCardFiles, fatImage, type CardFile } from '../deploy/card/fat-image.js';
 import type { ApplicationOptions } from '../deploy/application/choose.js';
+import { checkCardFiles, fatImage, type CardFile } from '../deploy/card/fat-image.js';
 import { checkBootsBoard, chooseBootImage } from '../deploy/project/boot-image.js';
 import { benchInputs } from '../frontend/benchmarks/inputs.js';
 import type { Graph } from '../graph/graph.js';
@@ -115,7 +115,7 @@ export async function prepareCard(paths: string[], options: CardOptions = {}): P
     const name = plainName(path);
     const compiled = await loadModel(
       path,
-      forCompiling(options),
+      labelled.length > 0 ? forCompiling(options) : { ...options, truth: undefined },
       options.inputs ?? options.labelled?.slice(0, 1),
     );
     const model = labelled.length > 0 ? trainablePackage(compiled, layers, options) : compiled;

@@ -35,6 +35,12 @@ export class Random {
     return choices[this.integer(0, choices.length - 1)];
   }
 
+  /** The numbers below `count`, in a random order. */
+  shuffled(count: number): number[] {
+    const keys = Array.from({ length: count }, () => this.uint32());
+    return [...keys.keys()].sort((a, b) => keys[a] - keys[b]);
+  }
+
   int8Array(length: number, low = -128, high = 127): Int8Array {
     const values = new Int8Array(length);
     for (let index = 0; index < length; index++) values[index] = this.integer(low, high);

@@ -1,30 +1,12 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { WEIGHT_CHOICES, type WeightChoice } from '../frontend/compress/options.js';
-
-type Entries<Value> = (Value | Record<string, Value>)[];
+import { perLayer } from './per-layer.js';
 
 const WEIGHT_NAMES = new Map<string, WeightChoice>([
   ...WEIGHT_CHOICES.map((choice) => [String(choice), choice] as const),
   ['ternary', 2],
   ['binary', 1],
 ]);
-
-/** A parser of VALUE and NAME=VALUE with commas between them, for a flag that may be repeated. */
-function perLayer<Value>(
-  parseValue: (text: string) => Value,
-): (text: string, earlier?: Entries<Value>) => Entries<Value> {
-  const parseEntry = (entry: string): Value | Record<string, Value> => {
-    const equals = entry.lastIndexOf('=');
-    const value = parseValue(
-      entry
-        .slice(equals + 1)
-        .trim()
-        .toLowerCase(),
-    );
-    return equals < 0 ? value : { [entry.slice(0, equals).trim()]: value };
-  };
-  return (text, earlier = []) => [...earlier, ...text.split(',').map(parseEntry)];
-}
 
 function parseWeightChoice(text: string): WeightChoice {
   const choice = WEIGHT_NAMES.get(text);

@@ -1,5 +1,5 @@
 import type { CalibrationAccuracy } from '../frontend/compress/accuracy.js';
-import { LONGEST_NAME_SHOWN } from '../frontend/compress/choose-layers.js';
+import { LONGEST_NAME_SHOWN } from '../frontend/network/layer-names.js';
 import type { Package } from '../index.js';
 import type { CompressedLayer, CompressionReport, PackageFigures } from '../package/compression-report.js';
 import { formatBytes, formatCount, formatPercent, formatRounded, plural } from './format.js';

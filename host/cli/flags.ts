@@ -2,10 +2,11 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { FABRIC_NAMES, isTargetName, SIMULATED_TARGETS, type TargetName } from '../base/target-names.js';
 import { FC_PLACEMENTS } from '../compiler/options.js';
-import { RANGE_METHODS } from '../frontend/network/options.js';
+import { PRECISIONS, RANGE_METHODS, type PrecisionChoice } from '../frontend/network/options.js';
 import { BENCH_NETWORKS, BOARDS, ENGINES } from '../index.js';
 import { RESIZE_RULES } from '../io/image.js';
 import { addCompressionFlags } from './compression-flags.js';
+import { perLayer } from './per-layer.js';
 
 export interface JsonFlag {
   json?: boolean;
@@ -113,12 +114,30 @@ export function addModelFlags(command: Command): Command {
   return addCompressionFlags(addImportFlags(command));
 }
 
+function parsePrecision(text: string): PrecisionChoice {
+  const choice = PRECISIONS.find((known) => known === text);
+  if (choice) return choice;
+  throw new InvalidArgumentError(
+    'Give auto, int8 or int16, or for a layer NAME=int8, NAME=int16 or NAME=float.',
+  );
+}
+
 /** Those that say what the network is, whatever runs it. */
 export function addImportFlags(command: Command): Command {
   return command
     .optionsGroup('Model:')
     .option('--calibrate <data>', 'typical inputs for quantising or compressing; may be repeated', collect)
-    .addOption(new Option('--ranges <method>', 'of the activations; mse unless given').choices(RANGE_METHODS))
+    .option(
+      '--precision <choice>',
+      'of the activations: auto (the default), int8 or int16; or as NAME=int8, int16 or float,...',
+      perLayer(parsePrecision),
+    )
+    .addOption(
+      new Option(
+        '--ranges <method>',
+        'of the activations; by their effect on the outputs unless given',
+      ).choices(RANGE_METHODS),
+    )
     .option('--no-equalise', 'leave the ranges of channels as they are')
     .option('--no-bias-correction', 'leave the biases as they are')
     .option('--mean <a,b,c>', 'the model sees (pixel - mean) / std, on the 0..255 scale', parseMean)

@@ -24,7 +24,8 @@ const MOST_CALIBRATION_SAMPLES = 256;
 const SEED = 3;
 
 const NOISE_NOTICE =
-  'The model is float and has no --calibrate, so it is calibrated on noise. That does not affect timing.';
+  'The model is float and has no --calibrate, so it is calibrated on noise and stays in int8. ' +
+  'Real data may show that some layers need 16 bits, which take longer.';
 
 /** Drawn at random: data sets are often sorted by class, or cycle through the classes. */
 function chooseSamples(samples: Sample[]): Sample[] {
@@ -114,7 +115,7 @@ export class Calibrator {
     }
     if (source === 'noise') {
       if (position.index === 0) options.notice?.(NOISE_NOTICE);
-      return noise(input);
+      return { ...noise(input), isNoise: true };
     }
     columns[position.index] = examine(await readColumn(source, input, position, options));
     if (position.index === position.count - 1) checkCalibration(columns, options);

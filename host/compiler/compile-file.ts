@@ -12,12 +12,13 @@ import { isPackage, packageGraph, readPackage } from '../package/index.js';
 import { chooseScheduling, describeScheduling } from '../package/scheduling.js';
 import { Calibrator, type CalibrationSource } from './calibration.js';
 import { withLabels } from './classes.js';
-import { compileCompressed, wantsSamples, type CompiledGraph } from './compression.js';
+import { compileCompressed, quietPackageOf, wantsSamples, type CompiledGraph } from './compression.js';
 import type { ModelOptions } from './options.js';
 import { keepsPipeline, repackagePipeline } from './pipeline-packages.js';
 import { choosePlatform, describePlatform } from './platform.js';
 import { withPreprocessing } from './preprocessing.js';
 import { checkPreprocessingScale } from './warnings/preprocessing.js';
+import { describeWidening } from './widening-notice.js';
 
 /** Returns the same object if the options change nothing. */
 function adjusted(graph: Graph, { labels, logits, steps }: ModelOptions): Graph {
@@ -43,6 +44,9 @@ async function importFile(
     ranges,
     equalise,
     biasCorrection,
+    precision: [options.defaultPrecision ?? [], options.precision ?? []].flat(),
+    logits: options.logits,
+    dump: options.dump,
     ...warningOptions(options),
     progress,
     calibration: (input, position) => calibrator.samplesOf(input, position),
@@ -60,6 +64,7 @@ function importFlagIn(options: ModelOptions): string | undefined {
   const flags = {
     '--calibrate': calibrate && !wantsSamples(options),
     '--input-shape': inputShape,
+    '--precision': options.precision,
     '--ranges': ranges,
     '--no-equalise': equalise === false,
     '--no-bias-correction': biasCorrection === false,
@@ -143,7 +148,20 @@ export async function compileFile(
   const platform = choosePlatform(options);
   const imported = await importFile(file, options, fallback);
   const graph = adjusted(imported.graph, options);
-  return { ...(await compileCompressed(graph, platform, options, { fallback })), imported };
+  // The samples are of whole sequences.
+  const check = options.steps === undefined ? imported.check : undefined;
+  const compiled = await compileCompressed(graph, platform, options, { fallback, check });
+  if (imported.origin?.isWidened) {
+    const inInt8 = adjusted(imported.origin.int8, options);
+    options.notice?.(
+      describeWidening(
+        compiled.uncompressed ?? compiled.model,
+        graph,
+        quietPackageOf(inInt8, platform, options),
+      ),
+    );
+  }
+  return { ...compiled, imported };
 }
 
 /** A model's graph, for no engine in particular. */

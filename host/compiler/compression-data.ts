@@ -28,9 +28,7 @@ const SEED = 3;
 
 /** A seeded draw: data sets are often sorted by class. */
 function shuffledPositions(count: number): number[] {
-  const random = new Random(SEED);
-  const keys = Array.from({ length: count }, () => random.uint32());
-  return [...keys.keys()].sort((a, b) => keys[a] - keys[b]);
+  return new Random(SEED).shuffled(count);
 }
 
 function affordable(graph: Graph): { fitted: number; labelled: number } {

@@ -3,12 +3,14 @@ import type { Platform } from '../../hw-design/interface/platform.js';
 import { compileGraph } from '../backend/engine/compile.js';
 import { placeNodes } from '../backend/engine/place.js';
 import { ZynapseError } from '../base/errors.js';
-import { listNames } from '../frontend/compress/choose-layers.js';
 import { compressGraph, type Compressed } from '../frontend/compress/compress.js';
 import { exactBits, isPackable, withBits } from '../frontend/compress/encodings.js';
 import { compressionFlagIn } from '../frontend/compress/options.js';
 import type { StoredSample } from '../frontend/compress/run-samples.js';
 import { FEWEST_WEIGHTS_TO_PACK } from '../frontend/compress/trained-grids.js';
+import { describeNodes } from '../frontend/network/describe.js';
+import { listNames } from '../frontend/network/layer-names.js';
+import type { FidelityCheck } from '../frontend/precision/check.js';
 import type { Graph } from '../graph/graph.js';
 import type { Node } from '../graph/operators/index.js';
 import { readPackage, type FcPlacement, type Package } from '../package/index.js';
@@ -34,6 +36,8 @@ export interface GraphOrigin {
   fallback?: CalibrationSource;
   /** The package that the graph is from. Its layers keep their encodings unless the options say otherwise. */
   previous?: Package;
+  /** Measures the outputs again if compression changes them. Without it, their figures are dropped. */
+  check?: FidelityCheck;
 }
 
 export function packageOf(graph: Graph, platform: Platform, options: ModelOptions): Package {
@@ -43,7 +47,7 @@ export function packageOf(graph: Graph, platform: Platform, options: ModelOption
 }
 
 /** For comparison only, so a graph that does not compile is no failure. */
-function quietPackageOf(graph: Graph, platform: Platform, options: ModelOptions): Package | undefined {
+export function quietPackageOf(graph: Graph, platform: Platform, options: ModelOptions): Package | undefined {
   try {
     return packageOf(graph, platform, { ...options, notice: undefined });
   } catch (error) {
@@ -88,11 +92,17 @@ function withExactPacking({ graph, settled }: Compressed, platform: Platform, op
   return gains ? smaller : graph;
 }
 
+function withNewFidelity(graph: Graph, options: ModelOptions, check: FidelityCheck | undefined): Graph {
+  const isMeasured = graph.outputs.every(({ fidelity }) => fidelity !== undefined);
+  if (check && isMeasured) return check.afterCompression(graph, compressionFlagIn(options)!, options);
+  return { ...graph, outputs: graph.outputs.map(({ fidelity, ...port }) => port) };
+}
+
 export async function compileCompressed(
   original: Graph,
   platform: Platform,
   options: ModelOptions,
-  { fallback, previous }: GraphOrigin = {},
+  { fallback, previous, check }: GraphOrigin = {},
 ): Promise<CompiledGraph> {
   const { skipZeros, notice } = options;
   const startsSkipping = skipZeros === true && !previous?.skipZeros;
@@ -106,7 +116,9 @@ export async function compileCompressed(
     );
 
   const compressed = compressGraph(original, { ...options, calibration, rangeSamples });
-  const graph = previous ? compressed.graph : withExactPacking(compressed, platform, options);
+  const packed = previous ? compressed.graph : withExactPacking(compressed, platform, options);
+  const graph = compressed.isLossy ? withNewFidelity(packed, options, check) : packed;
+  if (graph !== original) options.dump?.('compress', describeNodes(graph));
   const model = packageOf(graph, platform, options);
   if (!isAskedFor && graph === compressed.graph) return { model, graph };
 

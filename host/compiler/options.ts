@@ -44,6 +44,10 @@ export interface ModelOptions
   /** Cuts a model with LSTMs to this many steps a run, with the scales of the whole. */
   steps?: number;
   resize?: ResizeRule;
+  /** @internal For work that needs int8, unless the user says otherwise. */
+  defaultPrecision?: 'int8';
+  /** Told the graph after each pass, as text whose form may change between releases. */
+  dump?: (pass: string, text: string) => void;
 }
 
 export interface TargetChoice {

@@ -1,18 +1,22 @@
-/** The compiler's front end: import -> simplify -> quantise. */
+/** The compiler's front end: import -> simplify -> quantise, in the precision that the outputs need. */
 import { ZynapseError } from '../base/errors.js';
 import { checkGraph } from '../graph/check.js';
 import type { Graph } from '../graph/graph.js';
+import { logitsOf } from '../graph/logits.js';
 import { imageShapeOf } from '../graph/ports.js';
+import { pruned } from '../graph/prune.js';
 import type { ModelFile } from '../io/model-file.js';
 import { findTrainedGrids } from './compress/trained-grids.js';
 import { choosePreprocessing, DEFAULT_SCALING_NOTICE, isScalingGuessed } from './import/preprocessing.js';
 import { readNetwork } from './import/read-network.js';
 import { showShape } from './import/refusal.js';
 import { isBatchSecond } from './import/values/view.js';
+import { describeNodes } from './network/describe.js';
 import type { Network } from './network/network.js';
 import type { CalibrationSamples, ImportOptions } from './network/options.js';
-import { needsSamples, quantiseNetwork } from './quantise/quantise.js';
-import { sampleSource, type SampleSource } from './quantise/samples.js';
+import { choosePrecision, type Chosen } from './precision/choose.js';
+import { needsSamples } from './quantise/quantise.js';
+import { sampleSource } from './quantise/samples.js';
 import { simplify } from './simplify/simplify.js';
 
 export type {
@@ -22,18 +26,7 @@ export type {
   QuantiserOptions,
 } from './network/options.js';
 
-/** What the quantiser started from. */
-export interface FloatOrigin {
-  /** After equalisation, so that its tensors are those that the graph's approximate. */
-  network: Network;
-  samples: SampleSource;
-}
-
-export interface Imported {
-  graph: Graph;
-  /** Absent if nothing had to be calibrated. */
-  origin?: FloatOrigin;
-}
+export type Imported = Chosen;
 
 /** An ONNX or TFLite file as a checked graph. What the file has quantised is kept. */
 export async function importModel(file: ModelFile, options: ImportOptions = {}): Promise<Graph> {
@@ -41,7 +34,8 @@ export async function importModel(file: ModelFile, options: ImportOptions = {}):
 }
 
 export async function importWithOrigin(file: ModelFile, options: ImportOptions = {}): Promise<Imported> {
-  const network = simplify(readNetwork(file, options.inputShape));
+  const whole = simplify(readNetwork(file, options.inputShape), options.dump);
+  const network = options.logits ? upToFloatLogits(whole) : whole;
   checkBatch(network);
   findTrainedGrids(network);
   const preprocessing = choosePreprocessing(network, options);
@@ -51,11 +45,25 @@ export async function importWithOrigin(file: ModelFile, options: ImportOptions =
     options.notice?.(`${file.name}: ${DEFAULT_SCALING_NOTICE}`);
   }
   const samples = columns && sampleSource(network, preprocessing, columns);
-  const graph = quantiseNetwork(network, samples, options);
-  if (preprocessing) graph.preprocessing = preprocessing;
-  if (options.labels) graph.labels = options.labels;
+  const { graph, origin, check } = choosePrecision(network, samples, options);
+  options.dump?.('quantise', describeNodes(graph));
+  for (const each of [graph, origin?.int8]) {
+    if (each && preprocessing) each.preprocessing = preprocessing;
+    if (each && options.labels) each.labels = options.labels;
+  }
   checkGraph(graph);
-  return { graph, origin: samples && { network, samples } };
+  check?.report(options);
+  return { graph, origin, check };
+}
+
+/** So that it is the logits that are checked. A softmax before an integer port is cut off later. */
+function upToFloatLogits(network: Network): Network {
+  const logits = logitsOf(network);
+  const outputs = network.outputs.map((port, index) => {
+    const tensor = logits[index] ?? port.tensor;
+    return port.elementType === 'float32' ? { ...port, tensor } : port;
+  });
+  return pruned({ ...network, outputs });
 }
 
 /** An input is one sample. Its batch is the first axis, or for an LSTM the second. */

@@ -99,6 +99,21 @@ export interface Port {
    * them. Absent where the file has quantised the output.
    */
   limits?: number[];
+  /** Of an output. Absent where nothing was measured. */
+  fidelity?: Fidelity;
+}
+
+/** How near an output comes to the original model's, as ratios of signal to noise in dB. */
+export interface Fidelity {
+  /** The worse of the next two. */
+  snrDb: number;
+  /** Of its worst channel or column, about that one's mean. */
+  partSnrDb: number;
+  /** Of its largest values. Absent for a small output. */
+  peakSnrDb?: number;
+  samples: number;
+  /** Whether those samples had no part in setting the ranges. */
+  heldOut: boolean;
 }
 
 export interface Extent {

@@ -1,5 +1,4 @@
-import type { Graph, Port, TensorId } from './graph.js';
-import type { Node } from './operators/index.js';
+import type { Graph, NodeBase, Port, TensorId } from './graph.js';
 import { pruned } from './prune.js';
 import { isFloat } from './shape.js';
 
@@ -17,14 +16,30 @@ export function keepsValues({ op, name }: { op: string; name: string }): boolean
 
 /** The graph up to the logits. Outputs that do not come from a softmax stay as they are. */
 export function withoutFinalSoftmax(graph: Graph): Graph {
-  const producers = new Map<TensorId, Node>(graph.nodes.map((node) => [node.output, node]));
-  const outputs = graph.outputs.map((port): Port => {
+  const logits = logitsOf(graph);
+  if (logits.every((tensor) => tensor === undefined)) return graph;
+  const outputs = graph.outputs.map((port, index): Port => {
+    const tensor = logits[index];
+    if (tensor === undefined) return port;
+    // What was measured was the softmax.
+    const { fidelity, ...rest } = port;
+    return { ...rest, tensor, elementType: isFloat(graph.tensors[tensor]) ? 'float32' : port.elementType };
+  });
+  return pruned({ ...graph, outputs });
+}
+
+/** For each output, the input of the softmax that it comes from, if any. It serves a float network too. */
+export function logitsOf({
+  nodes,
+  outputs,
+}: {
+  nodes: (NodeBase & { op: string })[];
+  outputs: Port[];
+}): (TensorId | undefined)[] {
+  const producers = new Map(nodes.map((node) => [node.output, node]));
+  return outputs.map((port) => {
     let node = producers.get(port.tensor);
     while (node && keepsValues(node)) node = producers.get(node.inputs[0]);
-    if (node?.op !== 'softmax') return port;
-    const [tensor] = node.inputs;
-    return { ...port, tensor, elementType: isFloat(graph.tensors[tensor]) ? 'float32' : port.elementType };
+    return node?.op === 'softmax' ? node.inputs[0] : undefined;
   });
-  const isUnchanged = outputs.every((port, index) => port === graph.outputs[index]);
-  return isUnchanged ? graph : pruned({ ...graph, outputs });
 }

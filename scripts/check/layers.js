@@ -16,6 +16,7 @@ export const LAYERS = [
   ['host/frontend/import', 'host/frontend/simplify', 'host/frontend/benchmarks'],
   ['host/frontend/quantise'],
   ['host/frontend/compress'],
+  ['host/frontend/precision'],
   ['host/frontend'],
   ['host/package'],
   ['host/backend/program'],

@@ -11,10 +11,10 @@ import {
 } from '../../host/frontend/compress/encodings.js';
 import { Levels } from '../../host/frontend/compress/filters.js';
 import { dot, rowProducts, transpose, zeros, type Matrix } from '../../host/frontend/compress/matrix.js';
-import { matchesPattern } from '../../host/frontend/compress/options.js';
 import { runSamples } from '../../host/frontend/compress/run-samples.js';
 import { leadingFactors } from '../../host/frontend/compress/svd.js';
 import { importModel } from '../../host/frontend/front-end.js';
+import { matchesPattern } from '../../host/frontend/network/layer-names.js';
 import type { Graph } from '../../host/graph/graph.js';
 import { outputToFloat } from '../../host/graph/ports.js';
 import { runReference, traceReference } from '../../host/graph/reference/interpreter.js';

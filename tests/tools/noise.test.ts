@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { fromDecibels, toDecibels } from '../../host/base/decibels.js';
 import { ALL_INT8 } from '../../host/frontend/network/float-layers.js';
 import { UNLIMITED, type FloatFilters, type Network } from '../../host/frontend/network/network.js';
 import { quantiseFilters } from '../../host/frontend/quantise/filters.js';
@@ -6,7 +7,7 @@ import { lower } from '../../host/frontend/quantise/lower.js';
 import { runReference } from '../../host/graph/reference/interpreter.js';
 import { evaluateModel, profileModel } from '../../host/index.js';
 import { measureNoise } from '../../host/tools/noise/measure.js';
-import { combined, fromDecibels, toDecibels } from '../../host/tools/noise/ratio.js';
+import { combined } from '../../host/tools/noise/ratio.js';
 import { examplePath } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
 import { fiveLayers } from './models.js';

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { Port, Preprocessing } from '../../graph/graph.js';
 import { inspectModel, type ModelOptions, type Package, type PackageLayer } from '../../index.js';
 import { compressionLines } from '../compression-report.js';
+import { fidelityFields, fidelityLines } from '../fidelity-report.js';
 import { addModelFlags, MODEL_HELP, type JsonFlag } from '../flags.js';
 import { formatBytes, formatCount, formatShape } from '../format.js';
 import { describeSetup, describeTime, setupFields } from '../summary.js';
@@ -23,8 +24,9 @@ function describeWeights({ encoding, weightBytes }: PackageLayer): string {
   return encoding === undefined ? '' : `${formatBytes(weightBytes!)} ${encoding}`;
 }
 
-function describePort({ name, elementType, shape }: Port): string {
-  return `${name}: ${elementType} ${formatShape(shape)}`;
+function describePort({ name, elementType, shape, tensor }: Port, { tensors }: Package): string {
+  const { type } = tensors[tensor];
+  return `${name}: ${elementType} ${formatShape(shape)}${type ? `, stored as ${type}` : ''}`;
 }
 
 function describePreprocessing({ mean, std, bgr }: Preprocessing): string {
@@ -36,8 +38,8 @@ function inspectLines(model: Package): string[] {
   const { report, preprocessing, labels } = model;
   const facts = formatFacts([
     ['Model', `${model.name}, for ${describeSetup(model)}`],
-    ['Inputs', model.inputs.map(describePort).join('; ')],
-    ['Outputs', model.outputs.map(describePort).join('; ')],
+    ['Inputs', model.inputs.map((port) => describePort(port, model)).join('; ')],
+    ['Outputs', model.outputs.map((port) => describePort(port, model)).join('; ')],
     ['Pixels', preprocessing ? describePreprocessing(preprocessing) : 'no preprocessing is stored'],
     ['Labels', labels ? formatCount(labels.length) : 'none'],
     ['MACs', `${formatCount(report.macs)}, of which ${formatCount(report.fabricMacs)} on the fabric`],
@@ -49,7 +51,13 @@ function inspectLines(model: Package): string[] {
     ['Traffic', `${formatBytes(report.predictedDdrBytes)} of DDR a run, predicted`],
     ['Time', describeTime(model, report.predictedCycles, 'predicted')],
   ]);
-  return [...formatTable(LAYER_COLUMNS, report.layers), '', ...compressionLines(model), ...facts];
+  return [
+    ...formatTable(LAYER_COLUMNS, report.layers),
+    '',
+    ...compressionLines(model),
+    ...facts,
+    ...fidelityLines(model),
+  ];
 }
 
 export function addInspectCommand(program: Command, terminal: Terminal): void {
@@ -61,7 +69,15 @@ export function addInspectCommand(program: Command, terminal: Terminal): void {
     const model = await inspectModel(path, { ...flags, ...terminal.listeners });
     const { inputs, outputs, preprocessing, labels, report } = model;
     if (flags.json)
-      terminal.printJson({ ...setupFields(model), inputs, outputs, preprocessing, labels, ...report });
+      terminal.printJson({
+        ...setupFields(model),
+        inputs,
+        outputs,
+        preprocessing,
+        labels,
+        ...report,
+        fidelity: fidelityFields(model),
+      });
     else terminal.print(inspectLines(model));
   });
 }

@@ -1,77 +1,18 @@
 /** From the options' names and defaults to the nodes that they are for. */
 import { UsageError } from '../../base/errors.js';
-import { formatPercent, shortName } from '../../base/format.js';
+import { formatPercent } from '../../base/format.js';
 import type { Graph } from '../../graph/graph.js';
 import type { FcNode } from '../../graph/operators/fc.js';
 import type { Node } from '../../graph/operators/index.js';
-import {
-  exactBits,
-  FACTOR_SUFFIX,
-  hasFilters,
-  isPackable,
-  type Encoding,
-  type FilterNode,
-} from './encodings.js';
+import { listNames, namedLayers, type LayerRules } from '../network/layer-names.js';
+import { exactBits, hasFilters, isPackable, type Encoding, type FilterNode } from './encodings.js';
 import { largestUsefulRank } from './low-rank.js';
-import { matchesPattern, type LayerRules, type WeightChoice } from './options.js';
+import type { WeightChoice } from './options.js';
 
 type Notice = ((text: string) => void) | undefined;
 
 /** The first and last layers lose most by coarse weights, so they are spared unless they hold this share of all. */
 const SHARE_WORTH_THE_RISK = 0.1;
-
-const MOST_NAMES_SHOWN = 6;
-
-/** Enough to tell TFLite's names apart, which often differ only in the middle. */
-export const LONGEST_NAME_SHOWN = 64;
-
-export function listNames(nodes: { name: string }[]): string {
-  const shown = nodes
-    .slice(0, MOST_NAMES_SHOWN)
-    .map(({ name }) => `"${shortName(name, LONGEST_NAME_SHOWN)}"`);
-  const rest = nodes.length - shown.length;
-  return shown.join(', ') + (rest > 0 ? ` and ${rest} more` : '');
-}
-
-/** A low-rank factor has that of the layer that it was part of. */
-function layerName({ name }: Node): string {
-  return name.endsWith(FACTOR_SUFFIX) ? name.slice(0, -FACTOR_SUFFIX.length) : name;
-}
-
-/** A layer also answers to its name as reports shorten it. */
-function isNamedBy(node: Node, pattern: string): boolean {
-  return [node.name, layerName(node)].some(
-    (name) =>
-      matchesPattern(name, pattern) ||
-      [shortName(name), shortName(name, LONGEST_NAME_SHOWN)].includes(pattern),
-  );
-}
-
-function namedLayers<Layer extends Node, Value>(
-  graph: Graph,
-  layers: Layer[],
-  { named }: LayerRules<Value>,
-  { flag, kind }: { flag: string; kind: string },
-): Map<Layer, Value> {
-  const chosen = new Map<Layer, Value>();
-  for (const [pattern, value] of named) {
-    const matches = layers.filter((node) => isNamedBy(node, pattern));
-    if (matches.length === 0) {
-      const other = graph.nodes.find((node) => isNamedBy(node, pattern));
-      const cause = other ? `"${other.name}" is not one` : `none is named "${pattern}"`;
-      const wayOut =
-        layers.length > 0 ? `Name any of ${listNames(layers)}; * stands for any text` : `Leave out ${flag}`;
-      throw new UsageError(`${graph.name}: ${flag} is for ${kind}, and ${cause}. ${wayOut}.`);
-    }
-    if (!pattern.includes('*') && new Set(matches.map(layerName)).size > 1) {
-      throw new UsageError(
-        `${graph.name}: "${pattern}" is short for ${listNames(matches)}. Give ${flag} one of those.`,
-      );
-    }
-    matches.forEach((node) => chosen.set(node, value));
-  }
-  return chosen;
-}
 
 /** Those of `layers` that a value for all layers is for. */
 function withoutSmallEnds<Layer extends FilterNode>(

@@ -4,6 +4,7 @@ import { formatPercent } from '../../base/format.js';
 import type { Progress } from '../../base/progress.js';
 import { checkGraph } from '../../graph/check.js';
 import type { Graph, TensorId } from '../../graph/graph.js';
+import { rulesOf } from '../network/layer-names.js';
 import {
   compareVerdicts,
   keepsConfidence,
@@ -19,7 +20,7 @@ import { chooseEncodings, chooseRanks } from './choose-layers.js';
 import { Encoder, type Encoded } from './encode.js';
 import { hasFilters } from './encodings.js';
 import { factorLayers, type Factoring } from './low-rank.js';
-import { rulesOf, type CompressionOptions } from './options.js';
+import type { CompressionOptions } from './options.js';
 import type { StoredSample } from './run-samples.js';
 import { searchEncodings } from './search.js';
 

@@ -22,9 +22,6 @@ export const MAGNITUDES: Record<Encoding, readonly number[]> = {
   1: [8],
 };
 
-/** Ends the name of the first of the two layers that a low-rank layer becomes. The second keeps the name. */
-export const FACTOR_SUFFIX = '/factor';
-
 export function hasFilters(node: Node): node is FilterNode {
   return node.op === 'conv' || node.op === 'fc';
 }

@@ -1,14 +1,12 @@
 /** The options that make weights smaller, and the layers that each is for. */
 import { UsageError } from '../../base/errors.js';
+import { rulesOf, type LayerRules, type PerLayer } from '../network/layer-names.js';
 import type { Encoding } from './encodings.js';
 
 /** `exact` packs a layer if it has few enough values already, and otherwise leaves it. */
 export type WeightChoice = Encoding | 'exact';
 
 export const WEIGHT_CHOICES: readonly WeightChoice[] = [8, 4, 2, 1, 'pow2', 'exact'];
-
-/** A value for all layers, values by layer name with `*` for any text, or a list of both. Later names win. */
-export type PerLayer<Value> = Value | Record<string, Value> | (Value | Record<string, Value>)[];
 
 export interface CompressionOptions {
   weights?: PerLayer<WeightChoice>;
@@ -18,38 +16,6 @@ export interface CompressionOptions {
   blockFloat?: boolean;
   /** Chooses each layer's weights, to lose at most so many points of top-1 on the calibration data. */
   maxDrop?: number;
-}
-
-export interface LayerRules<Value> {
-  /** For the layers that no pattern names. */
-  general?: Value;
-  named: [pattern: string, value: Value][];
-}
-
-export function rulesOf<Value extends number | string>(
-  given: PerLayer<Value> | undefined,
-): LayerRules<Value> {
-  const entries = (given === undefined ? [] : Array.isArray(given) ? given : [given]) as (
-    Value | Record<string, Value>
-  )[];
-  return {
-    general: entries.findLast((entry): entry is Value => typeof entry !== 'object'),
-    named: entries.flatMap((entry) => (typeof entry === 'object' ? Object.entries(entry) : [])),
-  };
-}
-
-/** Without a regular expression, whose backtracking many stars could keep busy for ever. */
-export function matchesPattern(name: string, pattern: string): boolean {
-  const [start, ...rest] = pattern.split('*');
-  const end = rest.pop();
-  if (end === undefined) return name === pattern;
-  let position = start.length;
-  for (const part of rest) {
-    const found = name.indexOf(part, position);
-    if (found < 0) return false;
-    position = found + part.length;
-  }
-  return name.startsWith(start) && name.endsWith(end) && position <= name.length - end.length;
 }
 
 /** The first that is given, if any. */

@@ -12,6 +12,8 @@ export interface Precision {
   wide: ReadonlySet<TensorId>;
   /** Inputs that arrive as floats, and the outputs of layers that have to run in float. */
   float: ReadonlySet<TensorId>;
+  /** The wide outputs of layers that run twice, the second time with what rounding took from their weights. */
+  refined?: ReadonlySet<TensorId>;
 }
 
 export const ALL_INT8: Precision = { wide: new Set(), float: new Set() };

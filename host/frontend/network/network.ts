@@ -14,6 +14,8 @@ import type {
 } from '../../graph/graph.js';
 import type { NodeOf } from '../../graph/operators/index.js';
 import type { LstmNode } from '../../graph/operators/lstm.js';
+import { clampTo } from '../../graph/quantisation.js';
+import { mapShape } from '../../graph/shape.js';
 import type { Expression } from './expression.js';
 import { NO_PADDING } from './padding.js';
 
@@ -172,4 +174,34 @@ export function dequantiseFilters(filters: QuantisedFilters, inputScale: number)
     }),
     bias: Float32Array.from(bias, (stored, channel) => stored * scales[channel] * inputScale),
   };
+}
+
+export function layerMacs({ tensors }: Network, layer: Layer): number {
+  if (layer.op === 'lstm') {
+    const { height, width } = mapShape(tensors[layer.inputs[0]].shape);
+    return (
+      height *
+      width *
+      layer.gates.reduce((sum, gate) => sum + gate.input.weights.length + gate.recurrent.weights.length, 0)
+    );
+  }
+  const { height, width } = mapShape(tensors[layer.output].shape);
+  return 'filters' in layer ? height * width * layer.filters.weights.length : 0;
+}
+
+export function macsOf(network: Network): number {
+  return network.nodes.reduce((sum, layer) => sum + layerMacs(network, layer), 0);
+}
+
+export function union(a: Range, b: Range): Range {
+  return { min: Math.min(a.min, b.min), max: Math.max(a.max, b.max) };
+}
+
+export function within({ min, max }: Range, limits: Range): Range {
+  return { min: clampTo(min, limits), max: clampTo(max, limits) };
+}
+
+/** Whether a positive factor gives the same before these limits as after them. */
+export function commutesWithGain({ min, max }: Range): boolean {
+  return [min, max].every((limit) => limit === 0 || !Number.isFinite(limit));
 }

@@ -1,43 +1,92 @@
 import { ZynapseError } from '../../base/errors.js';
 import type { Progress } from '../../base/progress.js';
+import { Random } from '../../base/random.js';
 import type { TensorId } from '../../graph/graph.js';
 import { elementCount, mapShape } from '../../graph/shape.js';
 import { unitsOf } from '../network/lstm.js';
-import type { Layer, Network } from '../network/network.js';
+import { macsOf, type Layer, type Network } from '../network/network.js';
+import { addEffects, type Effect, type Effects } from './effects.js';
 import { runFloat, type Observer } from './float-interpreter.js';
-import { Histogram } from './histogram.js';
+import { Histogram, raisePeaks } from './histogram.js';
 import type { SampleSource } from './samples.js';
 import { tensorsToCalibrate } from './scales.js';
 import { needsCalibration } from './state-formats.js';
 import { StateStatistics } from './state-statistics.js';
+import { Yardstick } from './yardstick.js';
 
 export interface Statistics {
   histograms: Map<TensorId, Histogram>;
   /** Of the inputs of layers with weights: for each channel, or for each element where an FC reads it. */
   means: Map<TensorId, Float64Array>;
   states: Map<Layer, StateStatistics>;
+  /** For the results of layers with weights that are near an output: the largest size of each channel. */
+  channelPeaks: Map<TensorId, Float32Array>;
+  yardstick: Yardstick;
+  /** Empty where the samples are noise. */
+  effects: Effects;
+}
+
+/**
+ * A backward run costs about as much as two forward ones. A few are enough to choose ranges, and it takes more to
+ * rank all tensors by their effects. The last samples get them, when the yardstick has settled.
+ */
+const BACKWARD_RUNS = { least: 2, forRanking: 12, share: 1 / 16, macs: 1e8 };
+
+const SEED = 5;
+
+function backwardRuns(network: Network, { count, isNoise }: SampleSource, forRanking: boolean): number {
+  if (isNoise) return 0;
+  const { share, macs } = BACKWARD_RUNS;
+  const least = forRanking ? BACKWARD_RUNS.forRanking : BACKWARD_RUNS.least;
+  // A small network has few values to average over, and can afford more.
+  return Math.min(
+    count,
+    Math.max(least, Math.ceil(share * count), Math.min(count / 4, macs / macsOf(network))),
+  );
 }
 
 /** Runs the samples in float, and keeps what the quantiser needs to know of each tensor. */
-export function calibrate(network: Network, samples: SampleSource, progress?: Progress): Statistics {
+export function calibrate(
+  network: Network,
+  samples: SampleSource,
+  forRanking: boolean,
+  progress?: Progress,
+): Statistics {
   const histograms = new Map([...tensorsToCalibrate(network)].map((id) => [id, new Histogram()]));
   const means = emptyMeans(network);
   const states = new Map<Layer, StateStatistics>(
     network.nodes.filter(needsCalibration).map((layer) => [layer, new StateStatistics(unitsOf(layer))]),
   );
+  const channelPeaks = new Map(
+    resultsNearOutputs(network).map((id) => [
+      id,
+      new Float32Array(mapShape(network.tensors[id].shape).channels),
+    ]),
+  );
+  const [yardstick, effects, random] = [
+    new Yardstick(network),
+    new Map<TensorId, Effect>(),
+    new Random(SEED),
+  ];
+  const firstBackward = samples.count - backwardRuns(network, samples, forRanking);
+
   for (let index = 0; index < samples.count; index++) {
+    const kept = index >= firstBackward ? new Map<TensorId, Float32Array>() : undefined;
     const notFinite = (name: string): ZynapseError =>
       new ZynapseError(
-        `${network.name}: "${name}" is not finite on calibration sample ${index}. ` +
+        `${network.name}: "${name}" is not finite on calibration sample ${samples.numberOf(index)}. ` +
           'Check the sample, the weights, and --mean and --std.',
       );
     const observe: Observer = (tensor, values) => {
-      const mean = means.get(tensor);
+      kept?.set(tensor, values);
+      const [mean, peaks] = [means.get(tensor), channelPeaks.get(tensor)];
+      if (peaks) raisePeaks(peaks, values);
       if (mean) accumulate(mean, values, mean.length / values.length / samples.count);
       if (histograms.get(tensor)?.add(values) === false) throw notFinite(network.tensors[tensor].name);
     };
-    runFloat(network, samples.inputs(index), observe, states);
+    yardstick.add(runFloat(network, samples.inputs(index), observe, states));
     for (const [{ name }, { isFinite }] of states) if (!isFinite) throw notFinite(name);
+    if (kept) addEffects(effects, network, kept, yardstick, random);
     progress?.('Calibrating', index + 1, samples.count);
   }
   // A final hidden state has the steps of all those before it.
@@ -47,7 +96,21 @@ export function calibrate(network: Network, samples: SampleSource, progress?: Pr
   }
   // Later images may be darker or brighter than these, and their range is known exactly.
   histograms.get(network.inputs[0].tensor)?.add(samples.pixelExtremes);
-  return { histograms, means, states };
+  return { histograms, means, states, channelPeaks, yardstick, effects };
+}
+
+/** The results of layers with float weights that meet no more weights on their way out. */
+function resultsNearOutputs({ nodes }: Network): TensorId[] {
+  const beforeWeights = new Set<TensorId>();
+  for (const layer of nodes.toReversed()) {
+    if ('filters' in layer || layer.op === 'lstm' || beforeWeights.has(layer.output))
+      layer.inputs.forEach((id) => beforeWeights.add(id));
+  }
+  return nodes.flatMap((layer) =>
+    'filters' in layer && layer.filters.kind === 'float' && !beforeWeights.has(layer.output)
+      ? layer.output
+      : [],
+  );
 }
 
 function emptyMeans({ nodes, tensors }: Network): Statistics['means'] {

@@ -1,6 +1,12 @@
 import { ZynapseError } from '../../base/errors.js';
 import { clampTo } from '../../graph/quantisation.js';
-import type { FloatFilters, QuantisedFilters } from '../network/network.js';
+import {
+  dequantiseFilters,
+  type Filters,
+  type FloatFilters,
+  type QuantisedFilters,
+} from '../network/network.js';
+import { scaleFilters } from '../simplify/affine.js';
 
 /** Never -128: the engine's deep DSP cascades are exact only within +-127. */
 const MAX_WEIGHT = 127;
@@ -8,7 +14,7 @@ const MAX_WEIGHT = 127;
 /** Half of the accumulator's range, which leaves the other half to the products. */
 const MAX_BIAS = 2 ** 30;
 
-const SMALLEST_NORMAL_FLOAT = 2 ** -126;
+export const SMALLEST_NORMAL_FLOAT = 2 ** -126;
 
 /** The mean of each input channel of a layer, and the groups into which its filters divide them. */
 export interface InputMeans {
@@ -105,4 +111,42 @@ function filterScale(filter: Float32Array, biasInInputSteps: number): number {
   const scale = Math.max(largest / MAX_WEIGHT, Math.abs(biasInInputSteps) / MAX_BIAS, SMALLEST_NORMAL_FLOAT);
   if (!Number.isFinite(scale)) throw new ZynapseError('a weight or a bias is not a finite number');
   return Math.fround(scale);
+}
+
+/** For each filter, the largest of its weights' sizes, their sum, and the root of the sum of their squares. */
+export function filterSizes({ weights, bias }: Filters): { largest: number; sum: number; norm: number }[] {
+  const length = weights.length / bias.length;
+  return Array.from(bias, (_, filter) => {
+    let [largest, sum, squares] = [0, 0, 0];
+    for (let index = filter * length; index < (filter + 1) * length; index++) {
+      const size = Math.abs(weights[index]);
+      sum += size;
+      squares += size * size;
+      if (size > largest) largest = size;
+    }
+    return { largest, sum, norm: Math.sqrt(squares) };
+  });
+}
+
+/** A copy in which each filter is so many times as large. */
+export function withGains(filters: FloatFilters, gains: Float64Array): FloatFilters {
+  const copy = structuredClone(filters);
+  scaleFilters(copy, { scale: gains, offset: new Float64Array(gains.length) });
+  return copy;
+}
+
+/** Two sets of int8 weights that together have about 15 bits: the nearest, and what those leave. */
+export function splitAtGrid({ weights, bias }: FloatFilters): Record<'rounded' | 'rest', FloatFilters> {
+  const none = new Float32Array(bias.length);
+  const nearest = quantiseFilters({ kind: 'float', weights, bias: none }, 1);
+  const rounded = dequantiseFilters(nearest, 1).weights;
+  return {
+    rounded: {
+      kind: 'float',
+      weights: rounded,
+      bias,
+      grid: { scales: nearest.scales, zeroPoints: nearest.zeroPoints },
+    },
+    rest: { kind: 'float', weights: weights.map((weight, index) => weight - rounded[index]), bias: none },
+  };
 }

@@ -1,10 +1,8 @@
 /** Runs a simplified network in floating point, for calibration and to compare with the int8 results. */
 import type { Tensor, TensorId } from '../../graph/graph.js';
-import { operatorOf } from '../../graph/operators/index.js';
+import { MOVES_VALUES, operatorOf } from '../../graph/operators/index.js';
 import { dequantise, FLOAT_QUANTISATION, quantise } from '../../graph/quantisation.js';
-import { evaluateFormula } from '../../graph/reference/float/formula.js';
 import { elementCount, mapShape } from '../../graph/shape.js';
-import { toFormula } from '../network/expression.js';
 import {
   dequantiseFilters,
   isUnlimited,
@@ -15,6 +13,7 @@ import {
   type Range,
 } from '../network/network.js';
 import { floatLstm, type RunObserver } from './float-lstm.js';
+import { floatFormula } from './float-pointwise.js';
 import { floatMean, floatPool } from './float-pooling.js';
 import { floatConv, floatFc } from './float-weighted.js';
 
@@ -59,7 +58,7 @@ function limit(values: Float32Array, { min, max }: Range): void {
 }
 
 /** A new array, before the layer's limits. */
-function runLayer(
+export function runLayer(
   network: Network,
   layer: Layer,
   inputs: Float32Array[],
@@ -89,7 +88,7 @@ function runLayer(
     case 'clip':
       return input.slice();
     case 'formula':
-      return evaluateFormula(toFormula(layer.expression), inputs, newOutput());
+      return floatFormula(layer.expression, inputs, newOutput());
     case 'affine':
     case 'pad':
     case 'transposedConv':
@@ -121,7 +120,17 @@ function gated(map: Float32Array, gate: Float32Array): Float32Array {
   return output;
 }
 
-function realFilters(network: Network, { filters, inputs }: LayerOf<'conv' | 'fc'>): FloatFilters {
+export function realFilters(network: Network, { filters, inputs }: LayerOf<'conv' | 'fc'>): FloatFilters {
   if (filters.kind === 'float') return filters;
   return dequantiseFilters(filters, network.tensors[inputs[0]].quantisation!.scale);
+}
+
+/** Whether each of a layer's results is one of its inputs' values, from a place that does not depend on them. */
+export function isPlainMove({ op }: Layer): boolean {
+  return MOVES_VALUES.has(op) && op !== 'maxPool';
+}
+
+/** Moves labels in the place of values, to see where they go. Padding gets the label 0. */
+export function runMove(network: Network, layer: Layer, labels: Float32Array[]): Float32Array {
+  return runLayer(network, layer.op === 'rearrange' ? { ...layer, fill: 0 } : layer, labels);
 }

@@ -1,12 +1,21 @@
 /** The layers that can run in float on the CPU, as nodes. */
 import type { NodeBase } from '../../graph/graph.js';
 import { operatorOf, OPERATORS, type Node } from '../../graph/operators/index.js';
-import { elementCount } from '../../graph/shape.js';
+import { elementCount, mapShape } from '../../graph/shape.js';
 import { clip } from '../network/activations.js';
 import { add, multiply, toFormula, X, type Expression } from '../network/expression.js';
-import type { FloatFilters, Layer, LayerOf, Network, SharedOp } from '../network/network.js';
+import {
+  ONE_BY_ONE,
+  type ConvGeometry,
+  type FloatFilters,
+  type Layer,
+  type LayerOf,
+  type Network,
+  type SharedOp,
+} from '../network/network.js';
 import { hasPadding } from '../network/padding.js';
 import { pointwiseExpression } from '../network/pointwise.js';
+import { realFilters } from './float-interpreter.js';
 
 /** A layer that only scales and shifts each channel, as normalisation does once it has become a convolution. */
 export function isPerChannel(layer: Layer): layer is LayerOf<'conv'> & { filters: FloatFilters } {
@@ -35,8 +44,20 @@ export function isLightInFloat(network: Network, layer: Layer): boolean {
   return Object.hasOwn(OPERATORS, layer.op) && operatorOf(layer as Node).types.inputs.includes('float32');
 }
 
+export function hasFloatForm(network: Network, layer: Layer): boolean {
+  return layer.op === 'conv' || layer.op === 'fc' || isLightInFloat(network, layer);
+}
+
 export function floatNode(network: Network, layer: Layer, base: NodeBase): Node {
   const expression = elementwiseExpression(network, layer);
   if (expression !== undefined) return { op: 'formula', ...base, formula: toFormula(expression) };
+  if (layer.op === 'conv' || layer.op === 'fc') {
+    const { height, width } = mapShape(network.tensors[layer.inputs[0]].shape);
+    const { kernel, stride, dilation, padding, groups }: ConvGeometry =
+      layer.op === 'conv' ? layer : { ...ONE_BY_ONE, kernel: [height, width], groups: 1 };
+    const { weights, bias } = realFilters(network, layer);
+    const limits = Float32Array.of(layer.limits.min, layer.limits.max);
+    return { op: 'floatConv', ...base, kernel, stride, dilation, padding, groups, weights, bias, limits };
+  }
   return { ...(layer as LayerOf<SharedOp>), ...base };
 }

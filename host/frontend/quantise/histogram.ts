@@ -53,3 +53,13 @@ export class Histogram {
     this.width = width;
   }
 }
+
+/** Raises the largest size that each channel has had. */
+export function raisePeaks(peaks: Float32Array, values: Float32Array): void {
+  for (let start = 0; start < values.length; start += peaks.length) {
+    for (let channel = 0; channel < peaks.length; channel++) {
+      const magnitude = Math.abs(values[start + channel]);
+      if (magnitude > peaks[channel]) peaks[channel] = magnitude;
+    }
+  }
+}

@@ -5,11 +5,11 @@ import { SHARE_QUANTISATION } from '../../graph/operators/index.js';
 import { SOFTMAX_OUTPUT, WIDE_RANGE } from '../../graph/quantisation.js';
 import { mapShape } from '../../graph/shape.js';
 import { floatLayers, type Precision } from '../network/float-layers.js';
-import type { FloatFilters, Layer, LayerOf, Network } from '../network/network.js';
+import { UNLIMITED, type FloatFilters, type Layer, type LayerOf, type Network } from '../network/network.js';
 import { pointwiseExpression } from '../network/pointwise.js';
-import { scaleFilters } from '../simplify/affine.js';
 import type { Statistics } from './calibrate.js';
-import { boundOf } from './flat-ends.js';
+import { splitAtGrid, withGains } from './filters.js';
+import { fabricCurveOf } from './flat-ends.js';
 import { floatNode } from './float-nodes.js';
 import { Forms } from './forms.js';
 import { channelMeans, int8Node } from './int8-nodes.js';
@@ -62,11 +62,8 @@ export function lower(network: Network, choices: Choices): Graph {
   return { name: network.name, tensors: forms.tensors, nodes: forms.nodes, inputs, outputs };
 }
 
-function appendInIntegers(
-  layer: Layer,
-  forms: Forms,
-  { quantisations, channelGains, statistics }: Choices,
-): void {
+function appendInIntegers(layer: Layer, forms: Forms, choices: Choices): void {
+  const { quantisations } = choices;
   const ends = [...layer.inputs, layer.output].map((id) => quantisations[id]!);
   const isPointwise = layer.op === 'add' || layer.op === 'clip' || layer.op === 'formula';
   if (isPointwise && ends.some(({ type }) => type === 'int16'))
@@ -80,18 +77,41 @@ function appendInIntegers(
     return forms.integer(input, isGate ? narrowed(ends[index]) : shared);
   });
   const own = layer.op === 'softmax' ? SOFTMAX_OUTPUT : (shared ?? quantisations[layer.output]!);
-  const means = statistics?.means.get(layer.inputs[0]);
-  const gains = channelGains.get(layer.output);
-  if (!gains)
-    return void forms.nodes.push(
-      int8Node({ ...layer, inputs, output: forms.write(layer.output, own) }, forms.tensors, means),
-    );
+  if (layer.op === 'conv' || layer.op === 'fc') return appendWeighted(layer, inputs, forms, choices);
+  forms.nodes.push(int8Node({ ...layer, inputs, output: forms.write(layer.output, own) }, forms.tensors));
+}
 
-  const sums = forms.between(layer.output, own);
-  const filters = structuredClone((layer as LayerOf<'conv' | 'fc'>).filters) as FloatFilters;
-  scaleFilters(filters, { scale: gains, offset: new Float64Array(gains.length) });
-  forms.nodes.push(int8Node({ ...layer, filters, inputs, output: sums } as Layer, forms.tensors, means));
-  const base = { name: `${layer.name}/dequantise`, inputs: [sums], output: forms.write(layer.output) };
+function appendWeighted(
+  layer: LayerOf<'conv' | 'fc'>,
+  inputs: TensorId[],
+  forms: Forms,
+  choices: Choices,
+): void {
+  const { name, limits } = layer;
+  const own = choices.quantisations[layer.output]!;
+  const gains = choices.channelGains.get(layer.output);
+  const means = choices.statistics?.means.get(layer.inputs[0]);
+  const append = (changes: Partial<LayerOf<'conv' | 'fc'>>): void =>
+    void forms.nodes.push(int8Node({ ...layer, inputs, ...changes } as Layer, forms.tensors, means));
+
+  const filters = gains ? withGains(layer.filters as FloatFilters, gains) : layer.filters;
+  const output = gains ? forms.between(layer.output, own) : forms.write(layer.output, own);
+  if (choices.precision.refined?.has(layer.output)) {
+    const [rest, rounded] = [0, 1].map(() => forms.between(layer.output, own));
+    const split = splitAtGrid(filters as FloatFilters);
+    append({ name: `${name}/rest`, filters: split.rest, limits: UNLIMITED, output: rest });
+    append({ filters: split.rounded, limits: UNLIMITED, output: rounded });
+    forms.nodes.push({
+      op: 'sum',
+      name: `${name}/sum`,
+      inputs: [rounded, rest],
+      output,
+      clamp: toClamp(limits, own),
+    });
+  } else append({ filters, output });
+
+  if (!gains) return;
+  const base = { name: `${name}/dequantise`, inputs: [output], output: forms.write(layer.output) };
   forms.nodes.push(toFloatNode(base, forms.tensors, gains));
 }
 
@@ -146,15 +166,15 @@ function appendInFloat(network: Network, layer: Layer, forms: Forms, { quantisat
   if (pointwise !== undefined && quantisations[first]!.type === undefined)
     return forms.dequantise(first, name, forms.write(layer.output), pointwise);
 
-  // The fabric's curve loses nothing of a sigmoid, and saves the CPU an exponential for each value.
-  const bound = pointwise === undefined ? undefined : boundOf(pointwise);
-  if (bound) {
+  const curve = pointwise === undefined ? undefined : fabricCurveOf(network, layer);
+  if (curve) {
+    const { expression, bound } = curve;
     const results = forms.between(
       layer.output,
       wideQuantisation(Math.max(-bound.min, bound.max) / WIDE_RANGE.max),
     );
     forms.nodes.push(
-      curveNode({ name, inputs: [forms.integer(first)], output: results }, forms.tensors, pointwise!),
+      curveNode({ name, inputs: [forms.integer(first)], output: results }, forms.tensors, expression),
     );
     const base = { name: `${name}/dequantise`, inputs: [results], output: forms.write(layer.output) };
     return void forms.nodes.push(toFloatNode(base, forms.tensors));

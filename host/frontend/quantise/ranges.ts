@@ -1,6 +1,8 @@
 /** From the values that tensors took in calibration to the range that they share. */
-import type { Range } from '../network/network.js';
+import { clampTo } from '../../graph/quantisation.js';
+import { union, UNLIMITED, within, type Range } from '../network/network.js';
 import type { RangeMethod } from '../network/options.js';
+import type { Effect } from './effects.js';
 import type { Histogram } from './histogram.js';
 
 /** The share of the values that `percentile` may clip at each end. */
@@ -14,13 +16,48 @@ const INT8_STEPS = 255;
 
 type Bins = ReturnType<Histogram['bins']>;
 
-export function chooseRange(histograms: Histogram[], method: RangeMethod): Range {
-  const whole = histograms
-    .map(({ range }) => range)
-    .reduce((a, b) => ({ min: Math.min(a.min, b.min), max: Math.max(a.max, b.max) }));
-  if (method === 'minmax') return whole;
-  const bins = histograms.flatMap((histogram) => histogram.bins()).sort((a, b) => a.centre - b.centre);
+/** Clipping moves neighbouring values the same way, so their errors add up faster than those of rounding. */
+const CLIPPING_COHERENCE = 4;
+
+/** The values that share a range. */
+export interface Distribution {
+  whole: Range;
+  /** In rising order. A count is what clipping those values costs, and `total` what rounding them all does. */
+  bins: Bins;
+  total: number;
+}
+
+/** Values beyond `needed` are as good as at its ends. With an `effect`, errors count as they show in the outputs. */
+export function distributionOf(
+  histogram: Histogram,
+  needed: Range = UNLIMITED,
+  effect?: Effect,
+): Distribution {
+  const whole = within(histogram.range, needed);
+  const bins = histogram.bins().map(({ centre, count }) => ({ centre: clampTo(centre, needed), count }));
   const total = bins.reduce((sum, { count }) => sum + count, 0);
+  if (!effect) return { whole, bins, total };
+
+  // The effects come from few samples, so they may keep a value from being clipped but never have it clipped.
+  const [weightAt, perValue] = [effect.tailWeights(), effect.total / total];
+  for (const bin of bins) bin.count *= perValue * Math.max(1, CLIPPING_COHERENCE * weightAt(bin.centre) || 1);
+  return { whole, bins, total: effect.total };
+}
+
+export function joined(distributions: Distribution[]): Distribution {
+  return {
+    whole: distributions.map(({ whole }) => whole).reduce(union),
+    bins: distributions.flatMap(({ bins }) => bins).sort((a, b) => a.centre - b.centre),
+    total: distributions.reduce((sum, { total }) => sum + total, 0),
+  };
+}
+
+export function chooseRange(histograms: Histogram[], method: RangeMethod): Range {
+  return rangeFor(joined(histograms.map((histogram) => distributionOf(histogram))), method);
+}
+
+export function rangeFor({ whole, bins, total }: Distribution, method: RangeMethod): Range {
+  if (method === 'minmax') return whole;
   return method === 'percentile' ? percentileRange(bins, total, whole) : leastErrorRange(bins, total, whole);
 }
 
@@ -41,7 +78,7 @@ function leastErrorRange(bins: Bins, total: number, whole: Range): Range {
   for (const low of lows) {
     for (const high of highs) {
       const step = (high.end - low.end) / INT8_STEPS;
-      const error = (total * step * step) / 12 + low.clipping + high.clipping;
+      const error = total * roundingPower(step) + low.clipping + high.clipping;
       if (error < best.error) best = { range: { min: low.end, max: high.end }, error };
     }
   }
@@ -58,4 +95,18 @@ function candidateEnds(fromOutside: Bins, extreme: number): { end: number; clipp
     }
     return { end, clipping };
   });
+}
+
+/** The power of the error of rounding to multiples of `step`. */
+export function roundingPower(step: number): number {
+  return step ** 2 / 12;
+}
+
+/** What rounding to int8 over a range costs, with the clipping of what lies beyond it. */
+export function errorIn({ bins, total }: Distribution, range: Range): number {
+  const rounding = total * roundingPower((range.max - range.min) / INT8_STEPS);
+  return bins.reduce(
+    (sum, { centre, count }) => sum + count * (centre - clampTo(centre, range)) ** 2,
+    rounding,
+  );
 }

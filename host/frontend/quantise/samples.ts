@@ -16,6 +16,20 @@ export interface SampleSource {
   inputs(index: number): Float32Array[];
   /** What black and white become in the first input. Empty where it is not given pixels. */
   pixelExtremes: Float32Array;
+  /** Which of the user's samples it is, for messages. */
+  numberOf(index: number): number;
+  /** They stand in for real data, so nothing follows from them but scales. */
+  isNoise: boolean;
+}
+
+/** Some of a source's samples, in the order given. */
+export function someSamples(source: SampleSource, chosen: number[]): SampleSource {
+  return {
+    ...source,
+    count: chosen.length,
+    inputs: (index) => source.inputs(chosen[index]),
+    numberOf: (index) => source.numberOf(chosen[index]),
+  };
 }
 
 /** `columns` has the samples of each input. */
@@ -56,6 +70,8 @@ export function sampleSource(
   };
   return {
     count: counts[0],
+    numberOf: (index) => index,
+    isNoise: columns[0].isNoise ?? false,
     inputs: (index) => network.inputs.map((port, position) => read(port, position, index)),
     pixelExtremes: Float32Array.from(tables.flatMap((table) => [table[0], table[PIXEL_VALUES - 1]])),
   };

@@ -1,12 +1,10 @@
-/** Chooses the scale and zero point of every int8 tensor. */
+/** Which tensors get their scales from calibration, and which of them have to agree. */
+import { DisjointSets } from '../../base/disjoint-sets.js';
 import type { Quantisation, TensorId } from '../../graph/graph.js';
 import { SHARE_QUANTISATION } from '../../graph/operators/index.js';
 import { SOFTMAX_OUTPUT } from '../../graph/quantisation.js';
-import { floatLayers, integerTensors } from '../network/float-layers.js';
+import { ALL_INT8, floatLayers, integerTensors, type Precision } from '../network/float-layers.js';
 import type { Layer, Network, Range } from '../network/network.js';
-import type { RangeMethod } from '../network/options.js';
-import type { Histogram } from './histogram.js';
-import { chooseRange } from './ranges.js';
 
 /** For a tensor that was zero on every sample, any scale is as good as another. */
 const FALLBACK_RANGE: Range = { min: 0, max: 1 };
@@ -16,7 +14,7 @@ const SMALLEST_SPAN = 1e-20;
 export type Quantisations = (Quantisation | undefined)[];
 
 /** What the file or an operator's definition has fixed. */
-function fixedQuantisations(network: Network, inFloat: Set<Layer>): Quantisations {
+export function fixedQuantisations(network: Network, inFloat: Set<Layer>): Quantisations {
   const fixed = network.tensors.map((tensor) => tensor.quantisation);
   for (const layer of network.nodes) {
     if (inFloat.has(layer)) continue;
@@ -33,34 +31,8 @@ function holdsZero({ min, max }: Range): boolean {
   return min <= 0 && max >= 0;
 }
 
-export function tensorsToCalibrate(network: Network): Set<TensorId> {
-  const inFloat = floatLayers(network);
-  const fixed = fixedQuantisations(network, inFloat);
-  return new Set([...integerTensors(network, inFloat)].filter((id) => !fixed[id]));
-}
-
-/** `histograms` has an entry for each of the `tensorsToCalibrate`. */
-export function chooseQuantisations(
-  network: Network,
-  histograms: Map<TensorId, Histogram>,
-  method: RangeMethod,
-): Quantisations {
-  const inFloat = floatLayers(network);
-  const quantisations = fixedQuantisations(network, inFloat);
-  const unclipped = tensorsToKeepWhole(network, inFloat);
-  for (const group of sharingGroups(network)) {
-    const keepsWhole = group.some((tensor) => unclipped.has(tensor));
-    const range = chooseRange(
-      group.map((tensor) => histograms.get(tensor)!),
-      keepsWhole ? 'minmax' : method,
-    );
-    for (const tensor of group) quantisations[tensor] = spanning(range);
-  }
-  return quantisations;
-}
-
 /** Inputs, and what is on its way to an output with no weights left to pass. There the rare large value is the answer. */
-function tensorsToKeepWhole({ nodes, inputs, outputs }: Network, inFloat: Set<Layer>): Set<TensorId> {
+export function tensorsToKeepWhole({ nodes, inputs, outputs }: Network, inFloat: Set<Layer>): Set<TensorId> {
   const ids = new Set(outputs.map((port) => port.tensor));
   for (const layer of nodes.toReversed()) {
     const mixesValues =
@@ -78,25 +50,29 @@ export function spanning(range: Range): Quantisation {
   return { scale, zeroPoint: Math.round(-min / scale) - 128 };
 }
 
-/** The `tensorsToCalibrate`, in groups that must agree. Found by union-find. */
-export function sharingGroups(network: Network): TensorId[][] {
-  const inFloat = floatLayers(network);
-  const tensors = [...tensorsToCalibrate(network)];
-  const parents = new Map(tensors.map((tensor) => [tensor, tensor]));
-  const leaderOf = (tensor: TensorId): TensorId => {
-    let member = tensor;
-    for (; parents.get(member) !== member; member = parents.get(member)!) {
-      parents.set(member, parents.get(parents.get(member)!)!);
-    }
-    return member;
-  };
+export function tensorsToCalibrate(network: Network, precision = ALL_INT8): Set<TensorId> {
+  const inFloat = floatLayers(network, precision);
+  const fixed = fixedQuantisations(network, inFloat);
+  return new Set([...integerTensors(network, inFloat, precision)].filter((id) => !fixed[id]));
+}
+
+/** The `tensorsToCalibrate`, in groups that must agree. With `ties`, so must all ends of the layers that it accepts. */
+export function sharingGroups(
+  network: Network,
+  precision: Precision,
+  ties?: (layer: Layer) => boolean,
+): TensorId[][] {
+  const inFloat = floatLayers(network, precision);
+  const tensors = tensorsToCalibrate(network, precision);
+  const sets = new DisjointSets(network.tensors.length);
   for (const layer of network.nodes) {
-    if (!SHARE_QUANTISATION.has(layer.op) || inFloat.has(layer) || !parents.has(layer.output)) continue;
-    for (const input of layer.inputs) {
-      if (parents.has(input)) parents.set(leaderOf(layer.output), leaderOf(input));
-    }
+    if (
+      !(SHARE_QUANTISATION.has(layer.op) || ties?.(layer)) ||
+      inFloat.has(layer) ||
+      !tensors.has(layer.output)
+    )
+      continue;
+    for (const input of layer.inputs) if (tensors.has(input)) sets.join(input, layer.output);
   }
-  const groups = new Map<TensorId, TensorId[]>(tensors.map((tensor) => [tensor, []]));
-  for (const tensor of tensors) groups.get(leaderOf(tensor))!.push(tensor);
-  return [...groups.values()].filter((group) => group.length > 0);
+  return sets.groupsOf(tensors);
 }

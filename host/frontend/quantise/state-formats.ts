@@ -4,10 +4,10 @@ import type { Quantisation, TensorId } from '../../graph/graph.js';
 import { cellByteQuantisation } from '../../graph/lstm.js';
 import { SHARE_QUANTISATION } from '../../graph/operators/index.js';
 import { dequantise, FULL_RANGE, sameQuantisation } from '../../graph/quantisation.js';
-import type { Layer, LayerOf, Network, Range } from '../network/network.js';
+import { union, type Layer, type LayerOf, type Network, type Range } from '../network/network.js';
 import type { RangeMethod } from '../network/options.js';
 import { chooseRange } from './ranges.js';
-import { sharingGroups, spanning, type Quantisations } from './scales.js';
+import { spanning, type Quantisations } from './scales.js';
 import { GATE_SUM_LIMIT, type StateStatistics } from './state-statistics.js';
 
 type Lstm = LayerOf<'lstm'>;
@@ -42,10 +42,10 @@ export function chooseStateFormats(
   quantisations: Quantisations,
   statistics: Map<Layer, StateStatistics>,
   method: RangeMethod,
+  groups: TensorId[][],
 ): Map<Layer, StateFormat> {
   const lstms = network.nodes.filter((layer) => layer.op === 'lstm');
   if (lstms.length === 0) return new Map();
-  const groups = sharingGroups(network);
   const formats = new Map<Lstm, StateFormat>();
   const settle = (layer: Lstm, hidden: Quantisation): unknown =>
     formats.set(layer, { hidden, cellShift: chooseCellShift(layer, statistics.get(layer)) });
@@ -82,10 +82,6 @@ export function resultQuantisation({ result }: Lstm, { hidden, cellShift }: Stat
 
 function rangeOf(quantisation: Quantisation): Range {
   return { min: dequantise(FULL_RANGE.min, quantisation), max: dequantise(FULL_RANGE.max, quantisation) };
-}
-
-function union(a: Range, b: Range): Range {
-  return { min: Math.min(a.min, b.min), max: Math.max(a.max, b.max) };
 }
 
 /** Layers whose hidden states meet, as two directions' do, and those that differ only in their result. */

@@ -1,7 +1,8 @@
 /** Runs a float network and its quantised graph side by side, and sets the noise found beside the model's. */
+import { toDecibels } from '../../base/decibels.js';
 import type { Progress } from '../../base/progress.js';
-import type { FloatOrigin } from '../../frontend/front-end.js';
 import type { Layer, Network } from '../../frontend/network/network.js';
+import type { FloatOrigin } from '../../frontend/precision/choose.js';
 import { runFloat } from '../../frontend/quantise/float-interpreter.js';
 import type { Graph, TensorId } from '../../graph/graph.js';
 import { MOVES_VALUES, operatorOf, type Node } from '../../graph/operators/index.js';
@@ -9,7 +10,7 @@ import { runNode, traceReference } from '../../graph/reference/interpreter.js';
 import { macCount } from '../../graph/shape.js';
 import { realValues, storedBytesOf } from '../../graph/values.js';
 import { activationRatio, roundingRatio, weightRatio, type Signal } from './predict.js';
-import { combined, NoiseMeter, toDecibels } from './ratio.js';
+import { combined, NoiseMeter } from './ratio.js';
 
 /** Signal-to-noise ratios in dB, Infinity where there is no noise. */
 export interface LayerNoise {

@@ -1,12 +1,13 @@
 /** What the error model expects of one layer, from steps and signal powers alone. */
 import { GATE_SUM_FRACTION_BITS } from '../../../hw-design/interface/gates.js';
 import type { FloatFilters, Layer, LayerOf } from '../../frontend/network/network.js';
+import { roundingPower } from '../../frontend/quantise/ranges.js';
 import type { Graph, Rescale, Tensor, Weighted } from '../../graph/graph.js';
 import { MOVES_VALUES, type Node } from '../../graph/operators/index.js';
 import type { LstmNode } from '../../graph/operators/lstm.js';
 import { factorOf } from '../../graph/rescale.js';
 import { elementCount, isFloat, mapShape } from '../../graph/shape.js';
-import { combined, ratioOf, roundingPower } from './ratio.js';
+import { combined, ratioOf } from './ratio.js';
 
 /** A tensor's mean square, and the ratio of the noise on it. */
 export interface Signal {

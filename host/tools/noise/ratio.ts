@@ -1,21 +1,8 @@
 /** The error model. Its unit is the ratio of noise power to signal power, in which independent errors add. */
 
-export function toDecibels(ratio: number): number {
-  return ratio === 0 ? Infinity : -10 * Math.log10(ratio);
-}
-
-export function fromDecibels(decibels: number): number {
-  return 10 ** (-decibels / 10);
-}
-
 /** A silent signal has no ratio, and counts as clean. */
 export function ratioOf(noisePower: number, signalPower: number): number {
   return signalPower === 0 ? 0 : noisePower / signalPower;
-}
-
-/** The power of the error of rounding to multiples of `step`. */
-export function roundingPower(step: number): number {
-  return step ** 2 / 12;
 }
 
 /** Of a sum of products, and of a tensor that is rounded once more. */

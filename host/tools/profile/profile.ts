@@ -43,7 +43,9 @@ function noiseOf(
     notice?.('The noise model is for plain int8, so the report of a compressed model leaves noise out.');
     return undefined;
   }
-  if (calibrate) return measureNoise(imported.origin, imported.graph, progress);
+  if (calibrate && imported.origin.isWidened)
+    notice?.('The noise of each layer is that of --precision int8, which shows why the model has more.');
+  if (calibrate) return measureNoise(imported.origin, imported.origin.int8, progress);
   notice?.('With --calibrate, the report also shows the quantisation noise of each layer.');
   return undefined;
 }

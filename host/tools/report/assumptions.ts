@@ -3,7 +3,7 @@ import { macsPerCycle } from '../../../hw-design/interface/engines.js';
 import { readBytesPerCycle, type Platform } from '../../../hw-design/interface/platform.js';
 import { pipelineAssumptions } from '../../backend/pipeline/assumptions.js';
 import { formatCount } from '../../base/format.js';
-import { FACTOR_SUFFIX } from '../../frontend/compress/encodings.js';
+import { FACTOR_SUFFIX } from '../../frontend/network/layer-names.js';
 import type { Package } from '../../package/index.js';
 import type { Benchmark } from '../bench/benchmark.js';
 

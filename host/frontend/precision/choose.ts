@@ -1,0 +1,90 @@
+/** Quantises a network in the precision that the options ask for or that it needs, and checks the result. */
+import { fromDecibels } from '../../base/decibels.js';
+import type { Graph } from '../../graph/graph.js';
+import { describeNodes } from '../network/describe.js';
+import type { Precision } from '../network/float-layers.js';
+import type { Network } from '../network/network.js';
+import type { ImportOptions } from '../network/options.js';
+import { equaliseChannels } from '../quantise/equalise.js';
+import { quantiseNetwork, Quantiser, type Quantised } from '../quantise/quantise.js';
+import type { SampleSource } from '../quantise/samples.js';
+import { stateNotices } from '../quantise/state-formats.js';
+import { FidelityCheck } from './check.js';
+import { demandsOf, precisionRules } from './demands.js';
+import { FAITHFUL_DB, Judge } from './fidelity.js';
+import { divideSamples } from './held-out.js';
+import { rewrittenForPrecision } from './rewrites.js';
+import { attempt, snrOf, widenUntilFaithful } from './search.js';
+import { Widener, type Demands } from './widening.js';
+
+export interface Chosen {
+  graph: Graph;
+  /** Absent if nothing had to be calibrated. */
+  origin?: FloatOrigin;
+  /** Absent if there was nothing to check it on. */
+  check?: FidelityCheck;
+}
+
+/** What the quantiser started from. */
+export interface FloatOrigin {
+  /** After equalisation, so that its tensors are those that `int8` approximates. */
+  network: Network;
+  samples: SampleSource;
+  /** The graph in int8 throughout. */
+  int8: Graph;
+  /** Whether the chosen graph has more precision than that. */
+  isWidened: boolean;
+}
+
+/** Changes the network's weights. `samples` may be absent unless it `needsSamples`. */
+export function choosePrecision(
+  network: Network,
+  samples: SampleSource | undefined,
+  options: ImportOptions,
+): Chosen {
+  const { progress, notice, dump } = options;
+  const rules = precisionRules(options);
+  const demandsFor = (form: Network): Demands =>
+    demandsOf(form, rules, (samples?.pixelExtremes.length ?? 0) > 0);
+  const demands = demandsFor(network);
+  if (!samples) {
+    if (rules.general === 'int16')
+      notice?.(`${network.name} is quantised already, so --precision changes nothing.`);
+    return { graph: quantiseNetwork(network, undefined, options) };
+  }
+
+  const { fitted, checked, heldOut } = divideSamples(network, samples);
+  if (options.equalise !== false) equaliseChannels(network, fitted, progress);
+  dump?.('equalise', describeNodes(network));
+  const quantiser = new Quantiser(network, fitted, options);
+  stateNotices(quantiser.statistics!.states).forEach((text) => notice?.(`${network.name}: ${text}`));
+  const widener = new Widener(quantiser, demands);
+  const asked = rules.general === 'int16' ? widener.most() : widener.least();
+  const originOf = (result: Quantised, { wide, float }: Precision): FloatOrigin => {
+    const isWidened = wide.size + float.size > 0 || result.network.tensors !== network.tensors;
+    const { graph: int8, network: approximated } = isWidened ? quantiser.quantise() : result;
+    return { network: approximated, samples, int8, isWidened };
+  };
+  if (samples.isNoise) {
+    const result = quantiser.quantise(asked.precision);
+    return { graph: result.graph, origin: originOf(result, asked.precision) };
+  }
+
+  const judge = new Judge(network, checked, quantiser.statistics!.yardstick, progress);
+  let best = attempt(quantiser, widener, asked, judge);
+  if (rules.general === 'auto' && snrOf(best) < FAITHFUL_DB) {
+    // The user's names are those of the usual form.
+    const form =
+      rules.named.length === 0
+        ? rewrittenForPrecision(network, fitted, widener.starved(fromDecibels(FAITHFUL_DB)))
+        : network;
+    const thorough = new Quantiser(form, fitted, options, true);
+    best = widenUntilFaithful(best, thorough, new Widener(thorough, demandsFor(form)), judge);
+  }
+  const check = new FidelityCheck(judge, heldOut, best, rules.general);
+  return {
+    graph: check.withFigures(best.graph, best.verdicts),
+    origin: originOf(best, best.widening.precision),
+    check,
+  };
+}
