@@ -50,6 +50,7 @@ test.each(Object.entries(FLOAT_PATTERNS))('%s', async (_, pattern) => {
   expect(largestDifference(inFloat, expected)).toBeLessThan(1e-5 * largestMagnitude(expected));
 
   const graph = await importModel(file, {
+    precision: 'int8',
     calibration: async (_, { index }) => ({ kind: 'tensors', samples: [inputs[index].values] }),
   });
   expect(graph.outputs[0].shape).toEqual(shape);

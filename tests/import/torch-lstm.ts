@@ -33,6 +33,7 @@ export function importTorchCase(name: string): Promise<Graph> {
   const random = new Random(1);
   return importModel(torchFile(name), {
     inputShape: inputs[0].shape,
+    precision: 'int8',
     calibration: async (_, { index }) => {
       const given = Float32Array.from(inputs[index].values);
       const others = Array.from({ length: OTHER_SAMPLES }, () => given.map(() => 2 * random.fraction() - 1));

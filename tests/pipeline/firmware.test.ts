@@ -40,6 +40,7 @@ test('runs again and again under a restless cache, with the softmax on the CPU',
       outputs: runReference(graph, sample),
       cycles: design.cycles,
       ddrBytes: pkg.report.predictedDdrBytes,
+      saturatedInputs: expect.any(Number),
     });
     // The interrupt has ended the wait, and not the watchdog.
     expect(board.nowNs - started).toBeLessThan(2 * design.cycles * (1000 / pkg.platform.clockMHz));

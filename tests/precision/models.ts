@@ -52,7 +52,11 @@ export const MODELS = {
     moreInputs: { h: [1, 1, UNITS], c: [1, 1, UNITS] },
     floats: lstmWeights(),
     nodes: [['_, y = LSTM(x, w, r, b, _, h, c)', { hidden_size: UNITS }]],
-    data: [normal, (random) => 2 * random.fraction() - 1, (random, unit) => normal(random) * (unit === 0 ? 300 : 1)],
+    data: [
+      normal,
+      (random) => 2 * random.fraction() - 1,
+      (random, unit) => normal(random) * (unit === 0 ? 300 : 1),
+    ],
   },
 };
 
@@ -77,7 +81,10 @@ export const INT8_MODELS = {
   },
   'logits far beyond where their sigmoid is flat': {
     input: [1, 6],
-    floats: { w: constant([2, 6], (random, _, row) => normal(random) * (row === 0 ? 1 : 0.01)), b: listed([0, -900]) },
+    floats: {
+      w: constant([2, 6], (random, _, row) => normal(random) * (row === 0 ? 1 : 0.01)),
+      b: listed([0, -900]),
+    },
     nodes: [['s = Gemm(x, w, b)', { transB: 1 }], 'y = Sigmoid(s)'],
     data: [normal],
   },
@@ -86,6 +93,12 @@ export const INT8_MODELS = {
 export const PLAIN = {
   input: [1, 2, 6, 6],
   floats: { w: constant([4, 2, 3, 3]), v: constant([3, 36]) },
-  nodes: [conv('s = Conv(x, w)'), 'r = Relu(s)', ['m = MaxPool(r)', { kernel_shape: [2, 2], strides: [2, 2] }], 'f = Flatten(m)', dense('y', 'f', 'v')],
+  nodes: [
+    conv('s = Conv(x, w)'),
+    'r = Relu(s)',
+    ['m = MaxPool(r)', { kernel_shape: [2, 2], strides: [2, 2] }],
+    'f = Flatten(m)',
+    dense('y', 'f', 'v'),
+  ],
   data: [normal],
 };

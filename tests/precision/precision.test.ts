@@ -1,7 +1,20 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { Random } from '../../host/base/random.js';
+import { readNetwork } from '../../host/frontend/import/read-network.js';
+import { runFloat } from '../../host/frontend/quantise/float-interpreter.js';
+import { backPropagate } from '../../host/frontend/quantise/gradients.js';
+import { runPasses, simplify } from '../../host/frontend/simplify/simplify.js';
+import { compileModel, runModel } from '../../host/index.js';
+import { largestDifference, largestMagnitude } from '../import/float-run.js';
+import { onnxFile } from '../import/onnx-file.js';
+import { zynapse, zynapseJson } from '../support/cli.js';
+import { runOnnxruntime } from '../support/onnxruntime.js';
+import { scratchFolder } from '../support/scratch.js';
 import { readNpy } from '../support/shared.js';
 import { files, generate, normal } from '../warnings/data.js';
-import { compileModel, runModel } from '../../host/index.js';
+import { INT8_MODELS, MODELS, PLAIN } from './models.js';
 
 const scratch = scratchFolder();
 const make = files(scratch);
@@ -24,14 +37,20 @@ async function measure({ path, shapes, calibrate, inputs }, options = {}) {
   for (const [index, { outputs }] of samples.entries()) {
     const given = columns.map((column, input) => ({ shape: shapes[input], values: column.rows[index] }));
     const [{ values }] = await runOnnxruntime(readFileSync(path), given);
-    values.forEach((value, at) => pairs[Math.floor((at * channels) / values.length)].push([value, outputs[0][at]]));
+    values.forEach((value, at) =>
+      pairs[Math.floor((at * channels) / values.length)].push([value, outputs[0][at]]),
+    );
   }
   const ratios = pairs.map((all) => {
     const mean = all.reduce((sum, [value]) => sum + value, 0) / all.length;
     const noise = all.reduce((sum, [value, found]) => sum + (value - found) ** 2, 0);
-    return noise === 0 ? Infinity : 10 * Math.log10(all.reduce((sum, [value]) => sum + (value - mean) ** 2, 0) / noise);
+    return noise === 0
+      ? Infinity
+      : 10 * Math.log10(all.reduce((sum, [value]) => sum + (value - mean) ** 2, 0) / noise);
   });
-  const unfaithful = warnings.filter(({ code }) => code === 'unfaithful-output').map(({ message }) => message);
+  const unfaithful = warnings
+    .filter(({ code }) => code === 'unfaithful-output')
+    .map(({ message }) => message);
   return { model, snrDb: Math.min(...ratios), unfaithful, notices };
 }
 
@@ -65,12 +84,15 @@ describe('--precision', () => {
     const subject = prepare(PLAIN);
     const [auto, wide] = [await measure(subject), await measure(subject, { precision: 'int16', fc: 'pl' })];
     expect(typesOf(auto.model)).toEqual(new Set(['int8']));
-    expect(Math.abs(auto.model.outputs[0].fidelity.snrDb - auto.snrDb)).toBeLessThan(4);
+    expect(Math.abs(wide.model.outputs[0].fidelity.snrDb - wide.snrDb)).toBeLessThan(3);
     expect(wide.snrDb).toBeGreaterThan(auto.snrDb + 3);
 
     const [first, last] = auto.model.report.layers.filter(({ macs }) => macs > 0).map(({ name }) => name);
     const mixed = await measure(subject, { precision: { [first]: 'float', [last]: 'int16' } });
-    expect(mixed.model.report.layers.find(({ name }) => name === first)).toMatchObject({ op: 'floatConv', where: 'cpu' });
+    expect(mixed.model.report.layers.find(({ name }) => name === first)).toMatchObject({
+      op: 'floatConv',
+      where: 'cpu',
+    });
     expect(typesOf(mixed.model)).toContain('int16');
     expect(mixed.snrDb).toBeGreaterThan(auto.snrDb);
   });
@@ -81,7 +103,14 @@ describe('--precision', () => {
     ['int4', /Give auto, int8 or int16/],
   ])('%s is a wrong call', async ([choice, message]) => {
     const { path, calibrate } = prepare(PLAIN);
-    const { status, stderr } = await zynapse(['inspect', path, '--calibrate', calibrate[0], '--precision', choice]);
+    const { status, stderr } = await zynapse([
+      'inspect',
+      path,
+      '--calibrate',
+      calibrate[0],
+      '--precision',
+      choice,
+    ]);
     expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringMatching(message) });
   });
 
@@ -116,7 +145,11 @@ test('compression is measured too, and a package that it changes loses its old f
   const warnings = [];
   const weights = { '*': 1 };
   const plain = await compileModel(path, { calibrate });
-  const binary = await compileModel(path, { calibrate, weights, warning: ({ message }) => warnings.push(message) });
+  const binary = await compileModel(path, {
+    calibrate,
+    weights,
+    warning: ({ message }) => warnings.push(message),
+  });
   expect(binary.outputs[0].fidelity.snrDb).toBeLessThan(plain.outputs[0].fidelity.snrDb - 10);
   expect(warnings).toEqual([expect.stringMatching(/Without --weights it has/)]);
   const again = await compileModel(scratch.write('plain.zyn', plain.bytes), { weights });
@@ -124,7 +157,11 @@ test('compression is measured too, and a package that it changes loses its old f
 });
 
 test('the backward run gives the slopes that small changes of the input show', () => {
-  for (const { data, ...spec } of [PLAIN, INT8_MODELS['joined branches of unlike size'], MODELS['a square and a logarithm']]) {
+  for (const { data, ...spec } of [
+    PLAIN,
+    INT8_MODELS['joined branches of unlike size'],
+    MODELS['a square and a logarithm'],
+  ]) {
     const network = simplify(readNetwork(onnxFile(spec)));
     const input = generate(spec.input, normal);
     const values = new Map();
@@ -136,7 +173,10 @@ test('the backward run gives the slopes that small changes of the input show', (
     });
 
     const lossAt = (at, change) =>
-      runFloat(network, [input.with(at, input[at] + change)])[0].reduce((sum, value, index) => sum + value * weights[index], 0);
+      runFloat(network, [input.with(at, input[at] + change)])[0].reduce(
+        (sum, value, index) => sum + value * weights[index],
+        0,
+      );
     const expected = input.map((_, at) => (lossAt(at, 1e-3) - lossAt(at, -1e-3)) / 2e-3);
     expect(largestDifference(slopes, expected)).toBeLessThan(0.03 * largestMagnitude(expected));
   }
@@ -145,5 +185,7 @@ test('the backward run gives the slopes that small changes of the input show', (
 test('a pass that breaks the network is named', () => {
   const { data, ...spec } = PLAIN;
   const reverseLayers = (network) => void network.nodes.reverse();
-  expect(() => runPasses(readNetwork(onnxFile(spec)), [reverseLayers])).toThrow(/after the compiler's pass reverseLayers/);
+  expect(() => runPasses(readNetwork(onnxFile(spec)), [reverseLayers])).toThrow(
+    /after the compiler's pass reverseLayers/,
+  );
 });

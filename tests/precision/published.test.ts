@@ -1,14 +1,21 @@
 /** Models from ../shared that plain int8 gets wrong, with no flags but calibration and preprocessing. */
+import { readdirSync } from 'node:fs';
 import { expect } from 'vitest';
 import { runModel } from '../../host/index.js';
+import { largestDifference } from '../import/float-run.js';
 import { readNpy, sharedPath, sharedTest } from '../support/shared.js';
 
 async function run(folder, options = {}) {
   const names = readdirSync(sharedPath(folder));
-  const paths = (start) => names.filter((name) => name.startsWith(start)).map((name) => sharedPath(folder, name));
+  const paths = (start) =>
+    names.filter((name) => name.startsWith(start)).map((name) => sharedPath(folder, name));
   const warnings = [];
   const warning = ({ message }) => warnings.push(message);
-  const { samples } = await runModel(paths('model')[0], paths('input'), { calibrate: paths('calib'), warning, ...options });
+  const { samples } = await runModel(paths('model')[0], paths('input'), {
+    calibrate: paths('calib'),
+    warning,
+    ...options,
+  });
   expect(warnings).toEqual([]);
   // For each output, each sample's expected and found values.
   return paths('expected').map((path, output) => {
@@ -21,7 +28,9 @@ const largest = (values) => values.reduce((a, b) => Math.max(a, b));
 const classOf = (values) => values.indexOf(largest(values));
 
 function snrDb(pairs, column) {
-  const [expected, found] = [0, 1].map((side) => pairs.flatMap((pair) => (column === undefined ? [...pair[side]] : pair[side][column])));
+  const [expected, found] = [0, 1].map((side) =>
+    pairs.flatMap((pair) => (column === undefined ? [...pair[side]] : pair[side][column])),
+  );
   const mean = expected.reduce((sum, value) => sum + value) / expected.length;
   const power = (valueAt) => expected.reduce((sum, value, index) => sum + (value - valueAt(index)) ** 2, 0);
   return 10 * Math.log10(power(() => mean) / power((index) => found[index]));
@@ -31,7 +40,8 @@ for (const name of ['imu-batchnorm', 'sensor-normalise', 'log-spectrum']) {
   sharedTest(`${name} is within 1 point of its runtime`, async () => {
     const [pairs] = await run(`cases/${name}`);
     const truth = readNpy(sharedPath('cases', name, 'truth.npy'));
-    const right = (side) => pairs.filter((pair, index) => classOf(pair[side]) === Number(truth.rows[index][0])).length;
+    const right = (side) =>
+      pairs.filter((pair, index) => classOf(pair[side]) === Number(truth.rows[index][0])).length;
     expect(right(1)).toBeGreaterThanOrEqual(right(0) - 0.01 * pairs.length);
   });
 }
@@ -55,7 +65,8 @@ sharedTest("BlazeFace's best scores are within 0.05", async () => {
 
 sharedTest('no face landmark is over 4 pixels off', async () => {
   const [landmarks] = await run('field/face_landmark', { mean: [0], std: [255] });
-  for (const [expected, found] of landmarks) expect(largestDifference(found, expected)).toBeLessThan(4 / Math.sqrt(3));
+  for (const [expected, found] of landmarks)
+    expect(largestDifference(found, expected)).toBeLessThan(4 / Math.sqrt(3));
 });
 
 sharedTest("DTLN's mask has 20 dB", async () => {

@@ -19,6 +19,7 @@ function lstmSpec(steps: number, floats = lstmWeights(), operands = 'x, w, r, b'
 function quantised(spec: OnnxSpec, samples: number[][], options: ImportOptions = {}): Promise<Graph> {
   return importModel(onnxFile(spec), {
     ...options,
+    precision: 'int8',
     calibration: async (_, { index }) => ({ kind: 'tensors', samples: [Float32Array.from(samples[index])] }),
   });
 }
@@ -123,7 +124,7 @@ test('an input or an initial state that is far too large is refused', async () =
 test('what the formats cannot follow gets a notice', async () => {
   const noticesOf = async (spec: OnnxSpec, input: number[]): Promise<string[]> => {
     const notices: string[] = [];
-    await quantised(spec, [input], { notice: (text) => notices.push(text) });
+    await quantised(spec, [input], { notice: (text) => notices.push(text), warning: () => undefined });
     return notices;
   };
   const input = randomValues([40, FEATURES], 1);

@@ -24,6 +24,7 @@ async function errorOf(spec: OnnxSpec, input: Float32Array, options: QuantiserOp
   const [expected] = runAsFile(simplify(readNetwork(file)), [input]);
   const graph = await importModel(file, {
     ...options,
+    precision: 'int8',
     calibration: async () => ({ kind: 'tensors', samples: [input] }),
   });
   const [stored] = runReference(graph, [tensorToInput(graph, graph.inputs[0], input, true)]);

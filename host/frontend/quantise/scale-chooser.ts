@@ -35,6 +35,9 @@ import { wideQuantisation } from './wide-nodes.js';
 /** An int16 range is this many times what calibration saw. A single channel has been seen less often. */
 const WIDE_HEADROOM = { tensor: 2, channel: 4 };
 
+/** After N values, one in N sets a new extreme. For a normal distribution it does so by about this share of the range. */
+const OVERSHOOT = 0.1;
+
 /** Products may fill this much of an accumulator, which leaves the rest to the bias. */
 const LARGEST_SUM = 2 ** 30;
 
@@ -132,10 +135,16 @@ export class ScaleChooser {
       const range = rangeFor(values, method);
       this.int8Choices.set(key, {
         quantisation: spanning(range),
-        noise: weighted ? errorIn(weighted, range) : 0,
+        noise: weighted ? errorIn(weighted, range) + weighted.total * this.overshoot(group, range) : 0,
       });
     }
     return this.int8Choices.get(key)!;
+  }
+
+  /** The mean square by which new values lie beyond a range. It counts where calibration has seen few. */
+  private overshoot(group: TensorId[], { min, max }: Range): number {
+    const seen = this.distribution(this.roundedIn(group), false).total;
+    return (OVERSHOOT * (max - min)) ** 2 / Math.max(seen, 1);
   }
 
   private wholeRange(group: TensorId[]): Range {
