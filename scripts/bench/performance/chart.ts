@@ -23,7 +23,7 @@ export function drawChart(results: Results): string {
     const total = ({ dataIndex }: { dataIndex: number }): string =>
       `${Math.round(shares('totalMs')[dataIndex])}%`;
     return [
-      { ...bars, name: 'Fabric, simulated', color: '#1a56b0', data: shares('fabricMs') },
+      { ...bars, name: 'Fabric, counted in RTL simulation', color: '#1a56b0', data: shares('fabricMs') },
       {
         ...bars,
         name: 'CPU, estimated',
@@ -56,7 +56,7 @@ export function drawChart(results: Results): string {
     xAxis: PANELS.map(({ rows }, gridIndex) => ({
       gridIndex,
       type: 'category',
-      data: rows.map((row) => (results(row).counted ? row.title : `${row.title}\n(predicted)`)),
+      data: rows.map((row) => row.title),
       axisLabel: { interval: 0, fontSize: 11 },
     })),
     yAxis: PANELS.map((_, gridIndex) => ({

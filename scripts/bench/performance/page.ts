@@ -45,13 +45,12 @@ function summary(results: Results): string {
 ${writeHeadline(results)}
 
 Both sides are end to end. The DPU's figures were **measured on a board**. Ours are cycles **counted in RTL
-simulation**, or [predicted](#predictions) where a row says so, at an assumed clock, plus an **estimate** of the
-CPU's time. Nothing has run on a board or closed
+simulation**, at an assumed clock, plus an **estimate** of the CPU's time. Nothing has run on a board or closed
 timing in Vivado, so our times rest on the [assumptions](#assumptions).
 
 ![Time for an image, as a share of the DPU's](performance.svg)
 
-\`npm run bench:table\` measures every row and writes this page, in about a quarter of an hour of one core. One row is
+\`npm run bench:table\` measures every row and writes this page, in about 25 minutes of one core. One row is
 \`zynapse bench NETWORK --engine ENGINE --fc pl --on rtl\`, or for a predicted one \`--on model\`.
 
 ## Rules of comparison

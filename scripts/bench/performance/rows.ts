@@ -56,8 +56,7 @@ export const DPU_RESOURCES = { dsp: 710, lut: 51_388, ff: 98_525, bram36: 255 };
 export const EQUAL_WIDTH_ENGINE = 'e2048';
 export const WHOLE_CHIP_ENGINE = 'e4096';
 
-/** VGG-16 takes longer to simulate than all other rows together. */
-const VGG16 = { network: 'vgg16', title: 'VGG-16', predicted: true };
+const VGG16 = { network: 'vgg16', title: 'VGG-16' };
 
 export const DPU_ROWS: DpuRow[] = [
   { ...VGG16, dpuMs: 49.71, dpuCoreMs: 49.71 },
@@ -92,10 +91,9 @@ export const ETHOS_ROWS: EthosRow[] = [
 const ON_THE_ZC706 = { engine: 'e1024', board: 'zc706' };
 
 export const PAPER_ROWS: PaperRow[] = [
-  { ...VGG16, engine: 'e512', published: '313 ms (ZCU102, 306 DSP slices)' },
+  { ...VGG16, engine: 'e512', predicted: true, published: '313 ms (ZCU102, 306 DSP slices)' },
   { engine: 'e512', network: 'lstm256', title: 'LSTM-256', published: '31 ms (ZCU102, 306 DSP slices)' },
   {
-    ...VGG16,
     ...ON_THE_ZC706,
     network: 'vgg16-conv',
     title: 'VGG-16 convolutions',
