@@ -5,7 +5,8 @@ import { Model } from '../storage/model';
 
 export function isValidPairLookup(model: Model, step: PairLookupStep): bool {
   const second = secondOf(step);
-  const holdsSecond = step.constant.bytes > 0 ? model.holdsConstant(second, second.bytes) : model.holdsTensor(second);
+  const holdsSecond =
+    step.constant.bytes > 0 ? model.holdsConstant(second, second.bytes) : model.holdsTensor(second);
   return (
     holdsSecond &&
     second.bytes > 0 &&
@@ -29,7 +30,7 @@ export function runPairLookup(model: Model, step: PairLookupStep): void {
   // The A9 has no divider to find a remainder.
   let inFirst: u32 = 0;
   let inSecond: u32 = 0;
-  for (let index: u32 = 0; index < step.output.bytes; ) {
+  for (let index: u32 = 0; index < step.output.bytes;) {
     const sliceEnd = index + nextSlice(index, step.output.bytes);
     for (; index < sliceEnd; index++) {
       const row = min(entryAt(second + inSecond), lastRow);

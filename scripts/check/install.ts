@@ -51,13 +51,20 @@ function checkPrograms(folder: string): void {
     ...['--inputs', `${EXAMPLE}/images/sneaker`, '--limit', '1'],
   );
   run(folder, zynapse, 'app', 'app');
-  for (const target of [['--on', 'model'], ['--on', 'qemu', '--fabric', 'model']]) {
-    assert.match(run(folder, zynapse, 'console', '--app', 'app', '--card', 'card', ...target), /\.pix: sneaker/);
+  for (const target of [
+    ['--on', 'model'],
+    ['--on', 'qemu', '--fabric', 'model'],
+  ]) {
+    assert.match(
+      run(folder, zynapse, 'console', '--app', 'app', '--card', 'card', ...target),
+      /\.pix: sneaker/,
+    );
   }
   run(folder, zynapse, 'sdk', '-o', 'sdk');
   run(folder, 'cmake', '-S', 'sdk', '-B', 'build');
   run(folder, 'cmake', '--build', 'build');
-  const classify = 'ZYNAPSE=node_modules/.bin/zynapse build/classify model card/fashion.zyn card/fashion/*.pix';
+  const classify =
+    'ZYNAPSE=node_modules/.bin/zynapse build/classify model card/fashion.zyn card/fashion/*.pix';
   assert.match(run(folder, 'sh', '-c', classify), /class \d+ sneaker/);
   run(folder, zynapse, 'project', '--ip', '-o', 'ip');
   console.log('An application and the C library work from the installed package.');

@@ -1,13 +1,16 @@
 /** Runs a graph on many samples, one layer at a time. It gives the reference's bytes, several times as fast. */
 import { endsOf, type Graph, type TensorId } from '../../graph/graph.js';
 import { addValues, type AddNode } from '../../graph/operators/add.js';
+import type { ConvNode } from '../../graph/operators/conv.js';
 import type { Node } from '../../graph/operators/index.js';
 import type { Values } from '../../graph/operators/operator.js';
 import { ARRAY_OF_TYPE } from '../../graph/quantisation.js';
 import { runNode } from '../../graph/reference/interpreter.js';
 import { rescaleTiesUp } from '../../graph/reference/rounding.js';
 import { factorOf } from '../../graph/rescale.js';
-import { bytesOfValues } from '../../graph/values.js';
+import { elementCount, mapShape } from '../../graph/shape.js';
+import { transposed } from '../../graph/transpose.js';
+import { bytesOfValues, newValues, valuesOf } from '../../graph/values.js';
 import type { FilterNode } from './encodings.js';
 import { integerRowProducts, type Matrix } from './matrix.js';
 import { outputPixels, patchesAt } from './patches.js';
@@ -52,6 +55,12 @@ function outputsOf(graph: Graph, node: Node, activations: Activations): Int8Arra
   const operands = node.inputs.map((id) => activations.get(id)!);
   const [first, second] = operands;
   if (node.op === 'fc' || (node.op === 'conv' && node.groups === 1)) return runFilters(graph, node, first);
+  if (
+    node.op === 'conv' &&
+    node.groups === node.bias.length &&
+    node.weights.length === node.groups * elementCount(node.kernel)
+  )
+    return first.map((input) => runDepthwise(graph, node, input));
   if (node.op === 'add' && first.length * first[0].length > BYTE_PAIRS)
     return addByTable(graph, node, first, second);
   // A formula may have no input.
@@ -129,4 +138,32 @@ function addByTable(graph: Graph, node: AddNode, firsts: Int8Array[], seconds: I
       sums[index] = table[((first[index] + 128) << 8) + second[index] + 128];
     return sums;
   });
+}
+
+function runDepthwise(graph: Graph, node: ConvNode, bytes: Int8Array): Int8Array {
+  const {
+    inputs: [from],
+    output: to,
+  } = endsOf(graph, node);
+  const { height, width, channels } = mapShape(from.shape);
+  const outputWidth = mapShape(to.shape).width;
+  const { kernel, stride, dilation, padding } = node;
+  const input = new Int32Array(valuesOf(bytes, from));
+  const { zeroPoint } = from;
+  const weights = transposed(weightMatrix(node).values, channels);
+  const output = newValues(to);
+  const sums = new Int32Array(output.length);
+  for (let pixel = 0, target = 0; target < sums.length; pixel++, target += channels) {
+    for (let tap = 0; tap < kernel[0] * kernel[1]; tap++) {
+      const y =
+        Math.floor(pixel / outputWidth) * stride[0] + Math.floor(tap / kernel[1]) * dilation[0] - padding.top;
+      const x = (pixel % outputWidth) * stride[1] + (tap % kernel[1]) * dilation[1] - padding.left;
+      if (y < 0 || y >= height || x < 0 || x >= width) continue;
+      const [source, first] = [(y * width + x) * channels, tap * channels];
+      for (let channel = 0; channel < channels; channel++)
+        sums[target + channel] += Math.imul(input[source + channel] - zeroPoint, weights[first + channel]);
+    }
+  }
+  for (let filter = 0; filter < channels; filter++) finishFilter(node, filter, to.zeroPoint, sums, output);
+  return bytesOfValues(output);
 }

@@ -4,7 +4,7 @@ import { Random } from '../../base/random.js';
 import type { TensorId } from '../../graph/graph.js';
 import { elementCount, mapShape } from '../../graph/shape.js';
 import { unitsOf } from '../network/lstm.js';
-import { macsOf, type Layer, type Network } from '../network/network.js';
+import type { Layer, Network } from '../network/network.js';
 import { addEffects, type Effect, type Effects } from './effects.js';
 import { runFloat, type Observer } from './float-interpreter.js';
 import { Histogram, raisePeaks } from './histogram.js';
@@ -30,19 +30,14 @@ export interface Statistics {
  * A backward run costs about as much as two forward ones. A few are enough to choose ranges, and it takes more to
  * rank all tensors by their effects. The last samples get them, when the yardstick has settled.
  */
-const BACKWARD_RUNS = { least: 2, forRanking: 12, share: 1 / 16, macs: 1e8 };
+const BACKWARD_RUNS = { least: 2, forRanking: 12, share: 1 / 16 };
 
 const SEED = 5;
 
-function backwardRuns(network: Network, { count, isNoise }: SampleSource, forRanking: boolean): number {
+function backwardRuns({ count, isNoise }: SampleSource, forRanking: boolean): number {
   if (isNoise) return 0;
-  const { share, macs } = BACKWARD_RUNS;
   const least = forRanking ? BACKWARD_RUNS.forRanking : BACKWARD_RUNS.least;
-  // A small network has few values to average over, and can afford more.
-  return Math.min(
-    count,
-    Math.max(least, Math.ceil(share * count), Math.min(count / 4, macs / macsOf(network))),
-  );
+  return Math.min(count, Math.max(least, Math.ceil(BACKWARD_RUNS.share * count)));
 }
 
 /** Runs the samples in float, and keeps what the quantiser needs to know of each tensor. */
@@ -68,7 +63,7 @@ export function calibrate(
     new Map<TensorId, Effect>(),
     new Random(SEED),
   ];
-  const firstBackward = samples.count - backwardRuns(network, samples, forRanking);
+  const firstBackward = samples.count - backwardRuns(samples, forRanking);
 
   for (let index = 0; index < samples.count; index++) {
     const kept = index >= firstBackward ? new Map<TensorId, Float32Array>() : undefined;

@@ -45,7 +45,7 @@ export function runFloat(
   for (const layer of network.nodes) {
     const operands = layer.inputs.map((id) => values.get(id)!);
     const result = runLayer(network, layer, operands, lstmObservers?.get(layer));
-    if ('limits' in layer && !isUnlimited(layer.limits)) limit(result, layer.limits);
+    if ('limits' in layer && layer.op !== 'conv' && !isUnlimited(layer.limits)) limit(result, layer.limits);
     store(layer.output, result);
     for (const id of layer.inputs) if (lastReaders.get(id) === layer) values.delete(id);
   }
@@ -57,7 +57,7 @@ function limit(values: Float32Array, { min, max }: Range): void {
     values[index] = Math.min(max, Math.max(min, values[index]));
 }
 
-/** A new array, before the layer's limits. */
+/** A new array, before the limits of any layer but a convolution. */
 export function runLayer(
   network: Network,
   layer: Layer,

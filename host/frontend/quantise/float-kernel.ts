@@ -22,6 +22,28 @@ export interface FloatKernel {
     packed: number,
     sums: number,
   ): void;
+  finishSums(
+    sums: number,
+    pixelCount: number,
+    bias: number,
+    filters: number,
+    output: number,
+    channels: number,
+    min: number,
+    max: number,
+  ): void;
+  convolveDepthwise(
+    pixels: number,
+    pixelCount: number,
+    taps: number,
+    tapCount: number,
+    weights: number,
+    bias: number,
+    output: number,
+    channels: number,
+    min: number,
+    max: number,
+  ): void;
 }
 
 let loaded: { kernels: FloatKernel; memory: WebAssembly.Memory } | undefined;

@@ -7,7 +7,7 @@ const BINS = 2048;
 export class Histogram {
   /** The exact extremes, with zero between them. */
   readonly range: Range = { min: 0, max: 0 };
-  private counts = new Float32Array(0);
+  private counts = new Float64Array(0);
   private width = 0;
 
   /** Returns false, and counts nothing, if a value is not finite. */
@@ -25,12 +25,14 @@ export class Histogram {
 
     this.widenTo(Math.max(max, -min));
     const perUnit = 1 / this.width;
-    const added = new Uint32Array(2 * BINS);
-    // Zero is always exact, so it has no say in the range.
+    const { counts } = this;
+    let zeros = 0;
     for (let index = 0; index < values.length; index++) {
-      if (values[index] !== 0) added[Math.floor(values[index] * perUnit) + BINS]++;
+      counts[Math.floor(values[index] * perUnit) + BINS]++;
+      zeros += Number(values[index] === 0);
     }
-    for (let bin = 0; bin < added.length; bin++) this.counts[bin] += added[bin];
+    // Zero is always exact, so it has no say in the range.
+    counts[BINS] -= zeros;
     return true;
   }
 
@@ -46,7 +48,7 @@ export class Histogram {
   private widenTo(magnitude: number): void {
     if (magnitude < BINS * this.width) return;
     const width = 2 ** (Math.floor(Math.log2(magnitude)) + 1) / BINS;
-    const counts = new Float32Array(2 * BINS);
+    const counts = new Float64Array(2 * BINS);
     const shrink = this.width / width;
     this.counts.forEach((count, bin) => (counts[Math.floor((bin - BINS) * shrink) + BINS] += count));
     this.counts = counts;

@@ -77,3 +77,63 @@ function storeSums(sums: usize, pixel: usize, low: v128, high: v128): void {
   v128.store(sums + pixel * BLOCK_BYTES, low);
   v128.store(sums + pixel * BLOCK_BYTES, high, VECTOR_BYTES);
 }
+
+/** Writes `filters` of each pixel's eight sums, with their bias and within the limits, to pixels `channels` apart. */
+export function finishSums(
+  sums: usize,
+  pixelCount: usize,
+  bias: usize,
+  filters: usize,
+  output: usize,
+  channels: usize,
+  min: f32,
+  max: f32,
+): void {
+  const low = f32x4.splat(min);
+  const high = f32x4.splat(max);
+  for (let pixel: usize = 0; pixel < pixelCount; pixel++) {
+    const own = sums + pixel * 32;
+    const target = output + pixel * channels * 4;
+    const first = limited(f32x4.add(v128.load(own), v128.load(bias)), low, high);
+    const second = limited(f32x4.add(v128.load(own, 16), v128.load(bias, 16)), low, high);
+    const place = filters == 8 ? target : own;
+    v128.store(place, first);
+    v128.store(place, second, 16);
+    if (filters < 8)
+      for (let at: usize = 0; at < filters * 4; at += 4) store<f32>(target + at, load<f32>(own + at));
+  }
+}
+
+/** A NaN stays one. */
+function limited(values: v128, low: v128, high: v128): v128 {
+  return f32x4.pmin(f32x4.pmax(values, low), high);
+}
+
+/** Weights are [tap][channel]. It reads and writes up to three floats beyond each array. */
+export function convolveDepthwise(
+  pixels: usize,
+  pixelCount: usize,
+  taps: usize,
+  tapCount: usize,
+  weights: usize,
+  bias: usize,
+  output: usize,
+  channels: usize,
+  min: f32,
+  max: f32,
+): void {
+  const low = f32x4.splat(min);
+  const high = f32x4.splat(max);
+  const pixelBytes = channels * 4;
+  for (let pixel: usize = 0; pixel < pixelCount; pixel++) {
+    const window = load<usize>(pixels + pixel * 4);
+    for (let at: usize = 0; at < pixelBytes; at += 16) {
+      let sums = v128.load(bias + at);
+      for (let tap: usize = 0; tap < tapCount; tap++) {
+        const values = v128.load(window + load<usize>(taps + tap * 4) + at);
+        sums = f32x4.add(sums, f32x4.mul(values, v128.load(weights + tap * pixelBytes + at)));
+      }
+      v128.store(output + pixel * pixelBytes + at, limited(sums, low, high));
+    }
+  }
+}
