@@ -49,6 +49,8 @@ export async function loadSubject(
   }
   const platform = choosePlatform(options);
   checkCompressionOptions(options);
+  if (options.precision !== undefined)
+    options.notice?.(`${name} is an int8 network, so --precision changes nothing.`);
   return withZeroFigures(
     await compileCompressed(benchNetwork(name, options.progress), platform, options, { fallback }),
   );

@@ -3,13 +3,13 @@ import type { Progress } from '../../base/progress.js';
 import { Random } from '../../base/random.js';
 import type { TensorId } from '../../graph/graph.js';
 import { elementCount, mapShape } from '../../graph/shape.js';
+import { floatLayers, integerTensors } from '../network/float-layers.js';
 import { unitsOf } from '../network/lstm.js';
 import type { Layer, Network } from '../network/network.js';
 import { addEffects, type Effect, type Effects } from './effects.js';
 import { runFloat, type Observer } from './float-interpreter.js';
 import { Histogram, raisePeaks } from './histogram.js';
 import type { SampleSource } from './samples.js';
-import { tensorsToCalibrate } from './scales.js';
 import { needsCalibration } from './state-formats.js';
 import { StateStatistics } from './state-statistics.js';
 import { Yardstick } from './yardstick.js';
@@ -47,7 +47,11 @@ export function calibrate(
   forRanking: boolean,
   progress?: Progress,
 ): Statistics {
-  const histograms = new Map([...tensorsToCalibrate(network)].map((id) => [id, new Histogram()]));
+  // What an operator fixes in int8, as a softmax does, may need a range in another precision.
+  const measured = [...integerTensors(network, floatLayers(network))].filter(
+    (id) => !network.tensors[id].quantisation,
+  );
+  const histograms = new Map(measured.map((id) => [id, new Histogram()]));
   const means = emptyMeans(network);
   const states = new Map<Layer, StateStatistics>(
     network.nodes.filter(needsCalibration).map((layer) => [layer, new StateStatistics(unitsOf(layer))]),
