@@ -14,7 +14,7 @@ const FLAWLESS_DB = 140;
 /** The first layer at fault is the first with this share of the worst one's noise. */
 const SHARE_AT_FAULT = 1 / 4;
 
-/** A ranges' fault shows as noise this many times the predicted. */
+/** Noise of this many times the predicted comes from clipping, on data that the ranges have not seen. */
 const UNEXPLAINED = 10;
 
 function decibelsOf(ratio: number): number {
@@ -90,7 +90,8 @@ export class FidelityCheck {
       return `${fault} Give --precision auto, which widens the layers that need it.`;
     if (measured > UNEXPLAINED * predicted)
       return `${fault} The ranges may not fit other data: give --calibrate more samples, or try --ranges minmax.`;
-    return `${fault} ${first.isWeights ? `Keep it in float on the CPU with --precision '${name}=float', or give` : 'Try --precision int16, or give'} --calibrate more samples.`;
+    if (first.isWeights) return `${fault} Keep it in float on the CPU with --precision '${name}=float'.`;
+    return `${fault} Try --precision int16, or give --calibrate more samples.`;
   }
 
   /** What each layer's rounding is predicted to add, in the order of the layers. */

@@ -57,7 +57,8 @@ export function choosePrecision(
   if (options.equalise !== false) equaliseChannels(network, fitted, progress);
   dump?.('equalise', describeNodes(network));
   const quantiser = new Quantiser(network, fitted, options);
-  stateNotices(quantiser.statistics!.states).forEach((text) => notice?.(`${network.name}: ${text}`));
+  const tellOfStates = ({ statistics }: Quantiser): void =>
+    stateNotices(statistics!.states).forEach((text) => notice?.(`${network.name}: ${text}`));
   const widener = new Widener(quantiser, demands);
   const asked = rules.general === 'int16' ? widener.most() : widener.least();
   const originOf = (result: Quantised, { wide, float }: Precision): FloatOrigin => {
@@ -66,6 +67,7 @@ export function choosePrecision(
     return { network: approximated, samples, int8, isWidened };
   };
   if (samples.isNoise) {
+    tellOfStates(quantiser);
     const result = quantiser.quantise(asked.precision);
     return { graph: result.graph, origin: originOf(result, asked.precision) };
   }
@@ -81,6 +83,7 @@ export function choosePrecision(
     const thorough = new Quantiser(form, fitted, options, true);
     best = widenUntilFaithful(best, thorough, new Widener(thorough, demandsFor(form)), judge);
   }
+  tellOfStates(best.quantiser);
   const check = new FidelityCheck(judge, heldOut, best, rules.general);
   return {
     graph: check.withFigures(best.graph, best.verdicts),

@@ -11,7 +11,7 @@ import type { Widener, Widening } from './widening.js';
 const MARGIN_DB = 2;
 
 /** And goes on towards this, as far as the budget reaches. */
-const WANTED_DB = 33;
+const WANTED_DB = 40;
 
 /** A share of the network's cost in int8, and the MACs of a tenth of a millisecond. */
 const BUDGET = { share: 1, macs: 1e8 };
