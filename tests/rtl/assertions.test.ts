@@ -37,10 +37,10 @@ describe('a module on its own', () => {
     ['overflow', 'u_fifo.no_overflow'],
     ['underflow', 'u_fifo.no_underflow'],
     ['early group', 'u_output_stage.group_has_room'],
-    ['early wide group', 'u_output_stage.high_bytes_have_room'],
+    ['early wide group', 'u_output_stage.group_has_room'],
     ['early parameters', 'u_output_stage.parameters_have_room'],
     ['no parameters', 'u_output_stage.parameters_come_first'],
-    ['no residuals', 'u_output_stage.residuals_come_first'],
+    ['no residuals', 'u_output_stage.u_residuals.residuals_come_first'],
   ])('%s fails %s', async (scenario, assertion) => {
     expect(await play(scenario)).toContain(`Assertion failed in TOP.assertions_bench.${assertion}:`);
   });
