@@ -8,6 +8,7 @@ const ASSEMBLYSCRIPT = [
   'examples/application/*.ts',
   'tests/application/probe/*.ts',
   'tests/firmware/**/*.ts',
+  'host/base/kernels/assembly/*.ts',
 ];
 
 export default defineConfig(
