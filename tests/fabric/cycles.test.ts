@@ -43,9 +43,14 @@ it(
   { tags: 'slow' },
   async () => {
     const options = { engine: 'e512', fc: 'pl' };
-    const all = await benchmark('mobilenet-v2', options);
+    const [mobilenet, resnet] = [
+      await benchmark('mobilenet-v2', options),
+      await benchmark('resnet18', options),
+    ];
     for (const name of Object.keys(OPTIMISATIONS)) {
-      const without = await benchmark('mobilenet-v2', { ...options, without: [name] });
+      // The first tiling that fits is already the best for each of MobileNet's layers.
+      const [network, all] = name === 'tile-search' ? ['resnet18', resnet] : ['mobilenet-v2', mobilenet];
+      const without = await benchmark(network, { ...options, without: [name] });
       expect(without.exact, name).toBe(true);
       expect([without.cycles, without.ddrBytes], name).not.toEqual([all.cycles, all.ddrBytes]);
     }

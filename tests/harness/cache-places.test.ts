@@ -11,7 +11,8 @@ import { runReference } from '../../host/graph/reference/interpreter.js';
 import type { SimulatedBoard } from '../../host/harness/board/board.js';
 import { mediumOf } from '../../host/harness/board/sd-card.js';
 import { Firmware } from '../../host/harness/firmware.js';
-import { compiled, GraphBuilder } from '../compiler/graphs.js';
+import { HEADER_BYTES } from '../../hw-design/interface/package.js';
+import { compiled, GraphBuilder, randomInputs } from '../compiler/graphs.js';
 import { Desk, NET_FILES, pkg as netPackage } from '../console/desk.js';
 import { RandomLstm } from '../fabric/random-lstm.js';
 import { classFolders, deskWith, imageOf } from '../learning/lessons.js';
@@ -80,6 +81,25 @@ async function runsWhatItLearned(tamper: Tamper): Promise<boolean> {
   return true;
 }
 
+/** A user's DMA fills an input that the CPU has written to before. */
+async function takesInputFromDma(tamper: Tamper): Promise<boolean> {
+  const builder = new GraphBuilder();
+  const graph = builder.finish(builder.fc(builder.input([1, 200]), 8));
+  const [pkg, inputs] = [compiled(graph), randomInputs(graph, 1)];
+  const { board } = benchFor([pkg]);
+  tamper(board);
+  const api = (await Firmware.boot(board))['exports'];
+  board.memory.bytes.set(pkg.bytes.subarray(0, HEADER_BYTES), api.headerAddress());
+  board.memory.bytes.set(pkg.bytes, api.reserveModel(pkg.bytes.length));
+  if (api.selectPort(api.commitModel(), false, 0, true) !== 0) return false;
+  const [start, bytes] = [api.portAddress(), api.portBytes()];
+  board.memory.bytes.fill(0x55, start, start + bytes);
+  api.lendPort();
+  board.memory.deviceWrite(api.portPhysicalAddress() >>> 0, new Uint8Array(inputs[0].buffer));
+  api.reclaimPort();
+  return isDeepStrictEqual(new Int8Array(board.memory.bytes.buffer, start, bytes), inputs[0]);
+}
+
 /** The first frame is `maintain` in dma.ts, and the second its caller. */
 function callingPlace(): string {
   return new Error().stack!.match(/wasm-function\[\d+\]:\w+/g)![1];
@@ -99,7 +119,7 @@ test('each place in the firmware that cleans or invalidates is needed', async ()
         };
       }
     };
-    for (const works of [verifies, runsLstm, runsPipeline, runsWhatItLearned])
+    for (const works of [verifies, runsLstm, runsPipeline, runsWhatItLearned, takesInputFromDma])
       if (!(await works(tamper))) return false;
     return true;
   }

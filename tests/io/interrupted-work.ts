@@ -16,7 +16,11 @@ if (work === 'build') {
   await inBuildFolder((cwd) => runTool('sh', ['-c', script], { cwd, onOutput: announce }));
 } else if (work === 'simulate') {
   const memoryBytes = 4096;
-  const simulator = new Simulator(argument, [0, memoryBytes, 16, 50, 0], anonymousFile(memoryBytes));
+  const simulator = new Simulator(
+    argument,
+    [0, memoryBytes, 16, 50, 0, '0123', 16],
+    anonymousFile(memoryBytes),
+  );
   simulator.request('r', 0);
   announce();
   simulator.request('a', 2 ** 32 - 1);

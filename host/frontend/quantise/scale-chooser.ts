@@ -105,7 +105,8 @@ export class ScaleChooser {
     const members = new Set(group);
     return group.filter((id) => {
       const layer = this.producers.get(id);
-      return !layer || !MOVES_VALUES.has(layer.op) || !layer.inputs.every((input) => members.has(input));
+      if (!layer || !MOVES_VALUES.has(layer.op) || ('fill' in layer && layer.fill !== 0)) return true;
+      return !layer.inputs.every((input) => members.has(input));
     });
   }
 
