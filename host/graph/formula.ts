@@ -1,4 +1,4 @@
-import type { FORMULA_FUNCTIONS } from '../../hw-design/interface/package.js';
+import type { FORMULA_FUNCTIONS } from '../../hw-design/interface/steps.js';
 
 export type FormulaFunction = keyof typeof FORMULA_FUNCTIONS;
 

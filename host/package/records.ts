@@ -3,10 +3,10 @@ import {
   isRecordName,
   placeRecord,
   sizeOfType,
-  STEP_KINDS,
   type RecordName,
   type RECORDS,
 } from '../../hw-design/interface/package.js';
+import { STEP_KINDS } from '../../hw-design/interface/steps.js';
 
 type FieldsOf<Name extends RecordName> = (typeof RECORDS)[Name]['fields'];
 

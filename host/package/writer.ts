@@ -8,9 +8,9 @@ import {
   PACKAGE_MAGIC,
   PROGRAM_VERSION,
   SECTIONS,
-  VALUE_TYPES,
   type SectionName,
 } from '../../hw-design/interface/package.js';
+import { VALUE_TYPES } from '../../hw-design/interface/steps.js';
 import type { Platform } from '../../hw-design/interface/platform.js';
 import { ZynapseError } from '../base/errors.js';
 import type { Graph, Port } from '../graph/graph.js';

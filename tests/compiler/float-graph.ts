@@ -5,7 +5,7 @@ import type { Graph, Pair, Tensor } from '../../host/graph/graph.js';
 import { OUTSIDE, stridedOffsets } from '../../host/graph/offsets.js';
 import type { Node } from '../../host/graph/operators/index.js';
 import type { Reduction } from '../../host/graph/operators/reduce.js';
-import { FORMULA_FUNCTIONS, REDUCTIONS } from '../../hw-design/interface/package.js';
+import { FORMULA_FUNCTIONS, REDUCTIONS } from '../../hw-design/interface/steps.js';
 
 const AWKWARD = [
   0,

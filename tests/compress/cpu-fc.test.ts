@@ -6,7 +6,7 @@ import { runReference } from '../../host/graph/reference/interpreter.js';
 import { openTarget } from '../../host/harness/target.js';
 import { packageGraph, readPackage } from '../../host/package/index.js';
 import { decodeRecord, encodeRecord, type RecordValue } from '../../host/package/records.js';
-import { STEP_KINDS } from '../../hw-design/interface/package.js';
+import { STEP_KINDS } from '../../hw-design/interface/steps.js';
 import { GraphBuilder, platformOf } from '../compiler/graphs.js';
 import { resealed } from '../package/edits.js';
 import { givePackedWeights, oneFcLayer, sparseInputs } from './graphs.js';

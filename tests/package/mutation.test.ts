@@ -6,7 +6,7 @@ import { COMPUTE, descriptorWords, HEADER, type Compute } from '../../host/packa
 import { packageGraph, readPackage } from '../../host/package/index.js';
 import { decodeRecord } from '../../host/package/records.js';
 import { COMPUTE_FIELDS, OPCODES } from '../../hw-design/interface/descriptors.js';
-import { STEP_KINDS } from '../../hw-design/interface/package.js';
+import { STEP_KINDS } from '../../hw-design/interface/steps.js';
 import { alternating, compiled, randomInputs } from '../compiler/graphs.js';
 import { everyWideForm, throughTheFabric } from '../compiler/wide-graphs.js';
 import { benchFor } from '../harness/bench.js';

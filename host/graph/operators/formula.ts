@@ -1,4 +1,5 @@
-import { FORMULA_FUNCTIONS, MAX_FORMULA_TERMS } from '../../../hw-design/interface/package.js';
+import { MAX_FORMULA_TERMS } from '../../../hw-design/interface/package.js';
+import { FORMULA_FUNCTIONS } from '../../../hw-design/interface/steps.js';
 import { demand, isWithin } from '../demands.js';
 import type { Formula } from '../formula.js';
 import type { NodeBase } from '../graph.js';

@@ -1,4 +1,4 @@
-import { REDUCTIONS } from '../../../hw-design/interface/package.js';
+import { REDUCTIONS } from '../../../hw-design/interface/steps.js';
 import { checkAxis, checkShape, demand } from '../demands.js';
 import type { NodeBase } from '../graph.js';
 import { axisShape, type AxisShape } from '../shape.js';

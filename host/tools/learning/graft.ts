@@ -1,6 +1,7 @@
 /** Reads the steps that the firmware has written back into nodes, and puts them in place of the old head. */
 import { ACTIVATIONS } from '../../../hw-design/interface/head.js';
-import { sizeOfType, STEP_KINDS, VECTOR_BYTES } from '../../../hw-design/interface/package.js';
+import { sizeOfType, VECTOR_BYTES } from '../../../hw-design/interface/package.js';
+import { STEP_KINDS } from '../../../hw-design/interface/steps.js';
 import type { Graph, Port, Quantisation, TensorId } from '../../graph/graph.js';
 import type { FcNode } from '../../graph/operators/fc.js';
 import type { Node } from '../../graph/operators/index.js';

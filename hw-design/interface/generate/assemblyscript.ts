@@ -40,22 +40,19 @@ import {
   PACKAGE_ALIGNMENT,
   PACKAGE_MAGIC,
   placeRecord,
-  FORMULA_FUNCTIONS,
   MAX_FORMULA_TERMS,
   MAX_LOOPS,
   OLDEST_PROGRAM_VERSION,
   PROGRAM_VERSION,
   RECORDS,
-  REDUCTIONS,
   SECTIONS,
   sizeOfType,
-  STEP_KINDS,
   SPARSE_TILE_OUTPUTS,
-  VALUE_TYPES,
   VECTOR_BYTES,
   type PlacedRecordField,
   type RecordName,
 } from '../package.js';
+import { FORMULA_FUNCTIONS, REDUCTIONS, STEP_KINDS, VALUE_TYPES } from '../steps.js';
 import {
   IP_ADDRESS_STRIDE,
   IP_REGISTERS,

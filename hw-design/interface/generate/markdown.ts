@@ -14,15 +14,12 @@ import { ACTIVATIONS } from '../head.js';
 import {
   FORMAT_VERSION,
   placeRecord,
-  FORMULA_FUNCTIONS,
   PROGRAM_VERSION,
   RECORDS,
-  REDUCTIONS,
   sizeOfType,
-  STEP_KINDS,
-  VALUE_TYPES,
   type RecordName,
 } from '../package.js';
+import { FORMULA_FUNCTIONS, REDUCTIONS, STEP_KINDS, VALUE_TYPES } from '../steps.js';
 import { ERROR_CAUSES, PROFILE_COUNTERS, REGISTERS, type Register } from '../registers.js';
 import { GENERATED_NOTICE } from './names.js';
 

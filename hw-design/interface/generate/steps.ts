@@ -1,13 +1,6 @@
 /** The firmware's dispatch on the kinds of step. A kernel that lacks a file or a function fails the firmware's build. */
-import {
-  isRecordName,
-  placeRecord,
-  RECORDS,
-  sizeOfType,
-  STEP_KINDS,
-  type RecordName,
-  type StepDefinition,
-} from '../package.js';
+import { isRecordName, placeRecord, RECORDS, sizeOfType, type RecordName } from '../package.js';
+import { STEP_KINDS, type StepDefinition } from '../steps.js';
 import { assemblyScriptFile, constantCase, kebabCase, pascalCase } from './names.js';
 
 interface Kind {

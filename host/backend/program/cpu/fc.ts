@@ -1,4 +1,5 @@
-import { SPARSE_TILE_OUTPUTS, STEP_KINDS, VECTOR_BYTES } from '../../../../hw-design/interface/package.js';
+import { SPARSE_TILE_OUTPUTS, VECTOR_BYTES } from '../../../../hw-design/interface/package.js';
+import { STEP_KINDS } from '../../../../hw-design/interface/steps.js';
 import { codebookOf } from '../../../graph/codebook.js';
 import type { Graph } from '../../../graph/graph.js';
 import type { FcNode } from '../../../graph/operators/fc.js';

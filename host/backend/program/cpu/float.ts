@@ -1,5 +1,5 @@
 /** The steps that compute in float, and those that lead there and back. */
-import { FORMULA_FUNCTIONS, REDUCTIONS } from '../../../../hw-design/interface/package.js';
+import { FORMULA_FUNCTIONS, REDUCTIONS } from '../../../../hw-design/interface/steps.js';
 import { bytesOfFloats } from '../../../graph/float-bytes.js';
 import type { FormulaFunction } from '../../../graph/formula.js';
 import type { BlendNode } from '../../../graph/operators/blend.js';

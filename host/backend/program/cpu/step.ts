@@ -1,4 +1,4 @@
-import { VALUE_TYPES } from '../../../../hw-design/interface/package.js';
+import { VALUE_TYPES } from '../../../../hw-design/interface/steps.js';
 import type { Tensor } from '../../../graph/graph.js';
 import type { Node } from '../../../graph/operators/index.js';
 import { typeOf } from '../../../graph/quantisation.js';

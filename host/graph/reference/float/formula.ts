@@ -1,4 +1,4 @@
-import { FORMULA_FUNCTIONS } from '../../../../hw-design/interface/package.js';
+import { FORMULA_FUNCTIONS } from '../../../../hw-design/interface/steps.js';
 import type { Formula, FormulaFunction } from '../../formula.js';
 import { roundHalfEven } from '../../quantisation.js';
 import { erf, exp, log, power, tanh } from './series.js';

@@ -1,0 +1,412 @@
+/** The steps of a package's program: their kinds and their records. docs/package.md explains them. */
+import type { Enumeration } from './fields.js';
+import type { RecordLayout } from './package.js';
+
+export interface StepDefinition {
+  value: number;
+  doc: string;
+  /**
+   * Where its file is, under assembly/; `kernels` if absent. The steps in `inference` are no kernels: they
+   * return a status, and see to the caches themselves.
+   */
+  folder?: 'inference' | `kernels/${string}`;
+}
+
+/**
+ * The firmware's dispatch is generated from these. The kind `packedFc` has the record `packedFcStep` below, and
+ * the functions `isValidPackedFc` and `runPackedFc` in the file packed-fc.ts.
+ */
+export const STEP_KINDS = {
+  fabric: { value: 1, folder: 'inference', doc: 'Runs a chain of descriptors.' },
+  input: { value: 2, doc: 'Brings an input into the layout that its first layer wants.' },
+  copy: { value: 3, doc: 'Changes a layout, or places one input of a concat.' },
+  fc: { value: 4, doc: 'A fully connected layer.' },
+  softmax: { value: 5, doc: 'Softmax over the last axis.' },
+  add: { value: 6, doc: 'The sum of two tensors.' },
+  rearrange: {
+    value: 7,
+    doc: 'Moves values by tables of offsets: transpose, slice, gather, pad and the like.',
+  },
+  lookup: { value: 8, doc: 'Replaces each int8 value by an int8 or a float from a table.' },
+  quantise: { value: 9, doc: 'Turns floats into int8 values.' },
+  formula: { value: 10, folder: 'kernels/float', doc: 'Elementwise float arithmetic.' },
+  reduce: { value: 11, folder: 'kernels/float', doc: 'Shrinks one axis of floats to a single value.' },
+  blend: { value: 12, folder: 'kernels/float', doc: 'Weighted sums of floats along one axis.' },
+  floatSoftmax: { value: 13, folder: 'kernels/float', doc: 'Softmax of floats over the last axis.' },
+  pairLookup: { value: 32, doc: 'Replaces each pair of int8 values by one from a table.' },
+  lookupSoftmax: { value: 33, doc: 'Softmax of int8 values over the last axis, summed in float.' },
+  packedFc: { value: 14, doc: 'A fully connected layer whose weights are indices into a codebook.' },
+  sparseFc: { value: 15, doc: 'A fully connected layer that skips inputs at the zero point.' },
+  state: {
+    value: 19,
+    folder: 'inference',
+    doc: 'Gives an LSTM its initial state, unless the run goes on with a stream.',
+  },
+  pipeline: { value: 20, folder: 'inference', doc: 'Runs a dedicated pipeline.' },
+  typedQuantise: {
+    value: 21,
+    doc: 'Turns floats into int8 or int16 values, and can count those that it clips.',
+  },
+  toFloat: { value: 22, folder: 'kernels/wide', doc: 'Turns int16 values into floats.' },
+  wideFc: { value: 23, folder: 'kernels/wide', doc: 'A fully connected layer with int16 at either end.' },
+  requantise: { value: 24, folder: 'kernels/wide', doc: 'Rescales each channel of int8 or int16 values.' },
+  sum: { value: 25, folder: 'kernels/wide', doc: 'The sum of two int16 tensors of one scale.' },
+  bytePlanes: {
+    value: 26,
+    folder: 'kernels/wide',
+    doc: "Splits dense int16 values into the fabric's byte planes, or joins them again.",
+  },
+  curve: {
+    value: 27,
+    folder: 'kernels/wide',
+    doc: 'A function of int16 values, interpolated between knots.',
+  },
+  floatConv: { value: 28, folder: 'kernels/float', doc: 'A convolution or an FC layer in float.' },
+} as const satisfies Record<string, StepDefinition>;
+
+/** The types of stored values. All are little-endian. */
+export const VALUE_TYPES = {
+  int8: { value: 0, doc: 'With any zero point.' },
+  float32: { value: 1, doc: 'Real values.' },
+  int16: { value: 2, doc: 'With a zero point of 0.' },
+} as const satisfies Enumeration;
+
+export const FORMULA_FUNCTIONS = {
+  input: { value: 1, doc: 'Reads floats from the arena, round and round.' },
+  constant: { value: 2, doc: 'Reads floats from the constants, round and round.' },
+  add: { value: 3, doc: 'first + second' },
+  subtract: { value: 4, doc: 'first - second' },
+  multiply: { value: 5, doc: 'first x second' },
+  divide: { value: 6, doc: 'first / second' },
+  minimum: { value: 7, doc: 'second if it is below first, else first' },
+  maximum: { value: 8, doc: 'second if it is above first, else first' },
+  power: { value: 9, doc: 'first to the power of second' },
+  less: { value: 10, doc: '1 if first is below second, else 0' },
+  exp: { value: 11, doc: 'e to the power of first' },
+  log: { value: 12, doc: 'The natural logarithm of first.' },
+  sqrt: { value: 13, doc: 'The square root of first.' },
+  tanh: { value: 14, doc: 'The hyperbolic tangent of first.' },
+  erf: { value: 15, doc: 'The error function of first.' },
+  floor: { value: 16, doc: 'first, rounded down' },
+  round: { value: 17, doc: 'first, rounded with halves to even' },
+} as const satisfies Enumeration;
+
+export const REDUCTIONS = {
+  sum: { value: 1, doc: 'In double precision, in order.' },
+  product: { value: 2, doc: 'In double precision, in order.' },
+  maximum: { value: 3, doc: 'The largest value.' },
+  minimum: { value: 4, doc: 'The smallest value.' },
+  argMaximum: { value: 5, doc: 'The first position of the largest value.' },
+  argMinimum: { value: 6, doc: 'The first position of the smallest value.' },
+} as const satisfies Enumeration;
+
+const STEP_FIELDS = {
+  kind: { type: 'u32', doc: 'What the step does.' },
+  bytes: { type: 'u32', doc: 'The size of its record.' },
+  layer: { type: 'u32', doc: 'The layer that its time belongs to.' },
+  output: { type: 'span', doc: 'The part of the arena that the CPU writes.' },
+} as const;
+
+const OUTPUT_STAGE_FIELDS = {
+  outputZeroPoint: { type: 'i32', doc: 'Added after rescaling.' },
+  clampMin: { type: 'i32', doc: 'The lowest result.' },
+  clampMax: { type: 'i32', doc: 'The highest result.' },
+} as const;
+
+/** The other FC steps open as `fcStep` does, so that their kernels can share its checks and output stage. */
+function fcFields(weights: string) {
+  return {
+    ...STEP_FIELDS,
+    input: { type: 'span', doc: 'In the arena.' },
+    weights: { type: 'span', doc: `In the constants: ${weights}.` },
+    channels: { type: 'span', doc: 'In the constants: an `fcChannel` for each output.' },
+    ...OUTPUT_STAGE_FIELDS,
+  } as const;
+}
+
+const CODEBOOK_FIELDS = {
+  weightBits: { type: 'u32', doc: '4, 2 or 1; in a `sparseFcStep` also 8, for weights with no codebook.' },
+  codebook: { type: 'span', doc: 'In the constants: a vector with the weight of each index.' },
+} as const;
+
+const SPARSE_FIELDS = {
+  ...CODEBOOK_FIELDS,
+  inputZeroPoint: { type: 'i32', doc: 'Subtracted from each input, so it is not folded into the bias.' },
+} as const;
+
+const QUANTISE_FIELDS = {
+  ...STEP_FIELDS,
+  input: { type: 'span', doc: 'In the arena.' },
+  scale: { type: 'f32', doc: 'Divides each value.' },
+  zeroPoint: { type: 'i32', doc: 'Added after rounding.' },
+} as const;
+
+const INPUT_TYPE_FIELD = { type: 'u32', doc: 'The type of its input values: int8 or int16.' } as const;
+const OUTPUT_TYPE_FIELD = { type: 'u32', doc: 'The type of its output values: int8 or int16.' } as const;
+
+export const STEP_RECORDS = {
+  step: { doc: 'What every step opens with.', fields: STEP_FIELDS },
+  fabricStep: {
+    doc: STEP_KINDS.fabric.doc,
+    fields: {
+      ...STEP_FIELDS,
+      lastLayer: { type: 'u32', doc: 'The highest layer in the chain; `layer` is the lowest.' },
+      chain: { type: 'span', doc: 'In the descriptors.' },
+      firstBlockWords: { type: 'u32', doc: "The length of the chain's first block." },
+      predictedCycles: { type: 'u32', doc: 'Sets the watchdog.' },
+      results: { type: 'span', doc: 'In the constants: a `span` of the arena for each tensor it leaves.' },
+      loadsResidentWeights: {
+        type: 'u32',
+        doc: 'If 1, it is skipped while its weights are on chip, and never timed.',
+      },
+    },
+  },
+  stateStep: {
+    doc: STEP_KINDS.state.doc,
+    fields: {
+      ...STEP_FIELDS,
+      initial: { type: 'span', doc: 'In the constants. The fabric keeps the state in `output`.' },
+    },
+  },
+  pipelineStep: {
+    doc: STEP_KINDS.pipeline.doc,
+    fields: {
+      ...STEP_FIELDS,
+      ports: {
+        type: 'span',
+        doc: 'In the constants: a `span` of the arena for each input, then each output.',
+      },
+      inputCount: { type: 'u32', doc: 'How many of those are inputs.' },
+      predictedCycles: { type: 'u32', doc: 'Sets the watchdog.' },
+    },
+  },
+  inputStep: {
+    doc: STEP_KINDS.input.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: "In the arena: the port's data." },
+      outputLayout: { type: 'tensorLayout', doc: 'What the first layer wants.' },
+      pixelTables: { type: 'span', doc: 'In the constants: 256 bytes a channel. Empty if not an image.' },
+      reverseChannels: { type: 'u32', doc: '1 if the model takes BGR.' },
+    },
+  },
+  copyStep: {
+    doc: STEP_KINDS.copy.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      inputLayout: { type: 'tensorLayout', doc: 'All of it is copied.' },
+      outputLayout: { type: 'tensorLayout', doc: 'Of the same height and width.' },
+      firstChannel: { type: 'u32', doc: "The output channel that takes the input's first." },
+    },
+  },
+  fcStep: {
+    doc: STEP_KINDS.fc.doc,
+    fields: fcFields('a row for each output, padded to whole vectors'),
+  },
+  packedFcStep: {
+    doc: STEP_KINDS.packedFc.doc,
+    fields: { ...fcFields('a row for each output; four rows take turns, a vector each'), ...CODEBOOK_FIELDS },
+  },
+  sparseFcStep: {
+    doc: STEP_KINDS.sparseFc.doc,
+    fields: {
+      ...fcFields('a row for each input, padded to whole tiles and vectors'),
+      ...SPARSE_FIELDS,
+    },
+  },
+  softmaxStep: {
+    doc: STEP_KINDS.softmax.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      classes: { type: 'u32', doc: 'The length of the last axis.' },
+      exponentials: { type: 'span', doc: 'In the constants: a u32 for each distance below the maximum.' },
+    },
+  },
+  addStep: {
+    doc: STEP_KINDS.add.doc,
+    fields: {
+      ...STEP_FIELDS,
+      first: { type: 'addOperand', doc: 'One input.' },
+      second: { type: 'addOperand', doc: 'The other.' },
+      rescale: { type: 'rescale', doc: 'From the sum to the output.' },
+      ...OUTPUT_STAGE_FIELDS,
+    },
+  },
+  rearrangeStep: {
+    doc: STEP_KINDS.rearrange.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      loops: {
+        type: 'span',
+        doc: 'In the constants: for each loop, outermost first, a `span` of i32 byte offsets. -1 is outside.',
+      },
+      runBytes: { type: 'u32', doc: 'Copied at each turn of the innermost loop.' },
+      fill: { type: 'u32', doc: 'The four bytes that are repeated for what lies outside.' },
+    },
+  },
+  lookupStep: {
+    doc: STEP_KINDS.lookup.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      table: { type: 'span', doc: 'In the constants: 256 bytes or 256 floats, from -128 up.' },
+    },
+  },
+  pairLookupStep: {
+    doc: STEP_KINDS.pairLookup.doc,
+    fields: {
+      ...STEP_FIELDS,
+      first: { type: 'span', doc: 'In the arena. Like the second operand, it repeats if it is short.' },
+      second: { type: 'span', doc: 'In the arena. Empty if there is a constant.' },
+      constant: { type: 'span', doc: 'In the constants: the second operand, or empty.' },
+      table: {
+        type: 'span',
+        doc: 'In the constants: a row of 256 bytes for each second value, from -128 up.',
+      },
+    },
+  },
+  lookupSoftmaxStep: {
+    doc: STEP_KINDS.lookupSoftmax.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      classes: { type: 'u32', doc: 'The length of the last axis.' },
+      exponentials: { type: 'span', doc: 'In the constants: a float for each distance below the maximum.' },
+    },
+  },
+  quantiseStep: { doc: STEP_KINDS.quantise.doc, fields: QUANTISE_FIELDS },
+  formulaStep: {
+    doc: STEP_KINDS.formula.doc,
+    fields: {
+      ...STEP_FIELDS,
+      terms: { type: 'span', doc: 'In the constants: a `term` for each operation.' },
+    },
+  },
+  reduceStep: {
+    doc: STEP_KINDS.reduce.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      shape: { type: 'axisShape', doc: 'Of the input.' },
+      reduction: { type: 'u32', doc: 'What is computed.' },
+    },
+  },
+  blendStep: {
+    doc: STEP_KINDS.blend.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      shape: { type: 'axisShape', doc: 'Of the input.' },
+      positions: { type: 'u32', doc: "The size of the output's axis." },
+      taps: { type: 'u32', doc: 'Terms in each sum.' },
+      sources: {
+        type: 'span',
+        doc: 'In the constants: a u32 position for each tap of each output position.',
+      },
+      factors: { type: 'span', doc: 'In the constants: a float for each of those.' },
+    },
+  },
+  floatSoftmaxStep: {
+    doc: STEP_KINDS.floatSoftmax.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      classes: { type: 'u32', doc: 'The length of the last axis.' },
+      beta: { type: 'f32', doc: 'Multiplies the logits.' },
+    },
+  },
+  floatConvStep: {
+    doc: STEP_KINDS.floatConv.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      rows: { type: 'windowAxis', doc: 'Downward.' },
+      columns: { type: 'windowAxis', doc: 'Across.' },
+      groups: { type: 'u32', doc: 'Each reads input channels of its own.' },
+      groupInputs: { type: 'u32', doc: 'Input channels in a group.' },
+      groupOutputs: { type: 'u32', doc: 'Output channels in a group.' },
+      weights: {
+        type: 'span',
+        doc: 'In the constants: floats, [output channel][row][column][input channel].',
+      },
+      bias: { type: 'span', doc: 'In the constants: a float for each output channel.' },
+      low: { type: 'f32', doc: 'The lowest result.' },
+      high: { type: 'f32', doc: 'The highest result.' },
+    },
+  },
+  typedQuantiseStep: {
+    doc: STEP_KINDS.typedQuantise.doc,
+    fields: {
+      ...QUANTISE_FIELDS,
+      outputType: OUTPUT_TYPE_FIELD,
+      countsClipped: { type: 'u32', doc: "1 if what it clips counts among the run's saturated inputs." },
+    },
+  },
+  toFloatStep: {
+    doc: STEP_KINDS.toFloat.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      scales: {
+        type: 'span',
+        doc: 'In the constants: whole vectors of floats, used round and round.',
+      },
+    },
+  },
+  wideFcStep: {
+    doc: STEP_KINDS.wideFc.doc,
+    fields: {
+      ...fcFields('as the step of the kind `form` has them'),
+      ...SPARSE_FIELDS,
+      form: { type: 'u32', doc: 'The kind `fc` or `sparseFc`, or with an int8 input also `packedFc`.' },
+      inputType: INPUT_TYPE_FIELD,
+      outputType: OUTPUT_TYPE_FIELD,
+    },
+  },
+  requantiseStep: {
+    doc: STEP_KINDS.requantise.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      inputType: INPUT_TYPE_FIELD,
+      outputType: OUTPUT_TYPE_FIELD,
+      inputZeroPoint: { type: 'i32', doc: 'Subtracted first.' },
+      rescales: { type: 'span', doc: 'In the constants: a `rescale` for each channel.' },
+      ...OUTPUT_STAGE_FIELDS,
+    },
+  },
+  sumStep: {
+    doc: STEP_KINDS.sum.doc,
+    fields: {
+      ...STEP_FIELDS,
+      first: { type: 'span', doc: 'In the arena.' },
+      second: { type: 'span', doc: 'In the arena.' },
+      clampMin: OUTPUT_STAGE_FIELDS.clampMin,
+      clampMax: OUTPUT_STAGE_FIELDS.clampMax,
+    },
+  },
+  curveStep: {
+    doc: STEP_KINDS.curve.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      knots: { type: 'span', doc: 'In the constants: 257 int16 values, as the graph has them.' },
+      outputType: OUTPUT_TYPE_FIELD,
+    },
+  },
+  bytePlanesStep: {
+    doc: STEP_KINDS.bytePlanes.doc,
+    fields: {
+      ...STEP_FIELDS,
+      input: { type: 'span', doc: 'In the arena.' },
+      layout: {
+        type: 'tensorLayout',
+        doc: "The fabric's, as for int8. Each plane is there twice: low bytes, then high bytes.",
+      },
+      joins: { type: 'u32', doc: '1 if the output is dense, and 0 if the input is.' },
+    },
+  },
+} as const satisfies Record<string, RecordLayout>;
