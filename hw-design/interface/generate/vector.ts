@@ -1,5 +1,5 @@
 /** The vector unit's number formats, for the kernels that do its work on the CPU. */
-import * as steps from '../attention-steps.js';
+import * as steps from '../steps/attention.js';
 import * as vector from '../vector.js';
 import { assemblyScriptFile } from './names.js';
 

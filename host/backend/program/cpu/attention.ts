@@ -3,7 +3,7 @@ import {
   HIGHEST_TABLED_POWER,
   LOWEST_TABLED_POWER,
   MAT_MUL_PANEL,
-} from '../../../../hw-design/interface/attention-steps.js';
+} from '../../../../hw-design/interface/steps/attention.js';
 import { VECTOR_BYTES } from '../../../../hw-design/interface/package.js';
 import {
   EXPONENT_FRACTION_BITS,

@@ -1,5 +1,6 @@
 /** The CPU's steps for attention and norms, on an engine with no vector unit. They give that unit's bytes. */
-import { POWER_FRACTION_BITS, POWER_INDEX_BITS } from './vector.js';
+import { POWER_FRACTION_BITS, POWER_INDEX_BITS } from '../vector.js';
+import { OUTPUT_STAGE_FIELDS } from './common.js';
 
 /** The steps' table of powers has 2^(entry / 256), rounded, for these entries. The lowest is the last that gives 0. */
 export const LOWEST_TABLED_POWER = -(2 ** POWER_INDEX_BITS) - 1;
@@ -56,4 +57,5 @@ export const MAT_MUL_FIELDS = {
   secondMin: { type: 'i32', doc: 'The lowest value that the second input counts as.' },
   secondMax: { type: 'i32', doc: 'The highest.' },
   rescale: { type: 'rescale', doc: 'From a sum to the output.' },
+  ...OUTPUT_STAGE_FIELDS,
 } as const;
