@@ -5,13 +5,15 @@ import type { Node, NodeOf, Op } from '../../graph/operators/index.js';
 import type { Ends } from '../../graph/operators/operator.js';
 import type { View } from './layer.js';
 import type { Context } from './lower/context.js';
+import { enlargingLayers } from './lower/enlarge.js';
 import type { Unit } from './lower/fuse.js';
 import { gateLayers } from './lower/gate.js';
 import { matMulLayers } from './lower/mat-mul.js';
+import { meanLayers } from './lower/mean.js';
 import { chainedLayers, vectorLayer, type PlacedLayer } from './lower/placed-layers.js';
 import { productLayers } from './lower/product.js';
 import { movementSums } from './lower/movement.js';
-import { averagePoolSums, copySums, maxPoolSums, meanSums, shapesOf } from './lower/unweighted.js';
+import { averagePoolSums, copySums, maxPoolSums, shapesOf } from './lower/unweighted.js';
 import { transposeOperation } from './vector/moves.js';
 import type { VectorOperation } from './vector/operation.js';
 import { resizeOperation } from './vector/resize.js';
@@ -29,8 +31,11 @@ type EngineOperator<Kind extends Node> = {
     }
   /** Layers that are connected in some other way. The array runs the last, which gives the output. */
   | { layers(node: Kind, operands: View[], output: View, context: Context): PlacedLayer[] }
-  /** One layer on the vector unit, behind which nothing is fused. */
-  | { vector(node: Kind, ends: Ends): VectorOperation }
+  /** One layer on the vector unit, behind which nothing is fused. The array may have faster layers for some nodes. */
+  | {
+      vector(node: Kind, ends: Ends): VectorOperation;
+      onArray?(node: Kind, operands: View[], output: View, context: Context): PlacedLayer[] | undefined;
+    }
   /** lower/lower.ts plans it: as a recurrence, as a place for its inputs, or as a copy of each. */
   | { plan: 'recurrence' | 'join' | 'stack' }
 );
@@ -54,7 +59,7 @@ export const ENGINE_OPERATORS: { [Name in Op]: EngineOperator<NodeOf<Name>> | un
   add: IN_OUTPUT_STAGE,
   maxPool: { sums: maxPoolSums },
   averagePool: { sums: (node, context) => [averagePoolSums(node, context)] },
-  mean: { sums: (node, context) => [meanSums(node, context)] },
+  mean: { layers: meanLayers },
   table: { ...IN_OUTPUT_STAGE, isCheapOnCpu: true },
   curve: { ...IN_OUTPUT_STAGE, isCheapOnCpu: true },
   sum: { ...IN_OUTPUT_STAGE, isCheapOnCpu: true },
@@ -89,7 +94,7 @@ export const ENGINE_OPERATORS: { [Name in Op]: EngineOperator<NodeOf<Name>> | un
   product: { layers: productLayers, needsVectorUnit: true },
   argMax: { vector: argMaxOperation, needsVectorUnit: true },
   transpose: { vector: transposeOperation, needsVectorUnit: true },
-  resize: { vector: resizeOperation, needsVectorUnit: true },
+  resize: { vector: resizeOperation, onArray: enlargingLayers, needsVectorUnit: true },
 };
 
 /** The layers of a unit's head. */
@@ -99,7 +104,11 @@ export function layersOf(unit: Unit, operands: View[], output: View, context: Co
   if (!operator || 'plan' in operator) throw new Error(`the engine has no layers for ${head.op}`);
   if ('sums' in operator) return chainedLayers(operator.sums(head, context, unit), operands[0], output);
   if ('layers' in operator) return operator.layers(head, operands, output, context);
-  return [vectorLayer(operator.vector(head, endsOf(context.graph, head)), operands, output)];
+  return (
+    operator.onArray?.(head, operands, output, context) ?? [
+      vectorLayer(operator.vector(head, endsOf(context.graph, head)), operands, output),
+    ]
+  );
 }
 
 export function endsOnVectorUnit({ op }: Node): boolean {

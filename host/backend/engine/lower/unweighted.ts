@@ -2,14 +2,13 @@
 import type { Clamp } from '../../../graph/graph.js';
 import type { AveragePoolNode } from '../../../graph/operators/average-pool.js';
 import type { MaxPoolNode } from '../../../graph/operators/max-pool.js';
-import type { MeanNode } from '../../../graph/operators/mean.js';
 import { FULL_RANGE } from '../../../graph/quantisation.js';
 import type { ChannelParameters } from '../../../package/fabric/descriptor.js';
 import { wordsFor } from '../../../package/fabric/tensor-layout.js';
 import { axis, fabricShape, fullRange, windowWords, type Axis, type FabricShape } from '../layer.js';
 import { largestWindowWords, LONGEST_LOOP } from '../limits.js';
 import type { Context } from './context.js';
-import { division, rescaling, UNCHANGED } from './parameters.js';
+import { division, UNCHANGED } from './parameters.js';
 import type { Sums } from './weighted.js';
 
 interface UnitPart {
@@ -103,12 +102,4 @@ export function averagePoolSums(node: AveragePoolNode, context: Context): Sums {
   );
   const padValue = node.countPadding ? context.graph.tensors[node.inputs[0]].zeroPoint : 0;
   return unitSums(input, parts, context, { padValue, clamp: node.clamp });
-}
-
-export function meanSums(node: MeanNode, context: Context): Sums {
-  const [input] = shapesOf(node, context);
-  const { tensors } = context.graph;
-  const parameters = rescaling(node.rescale, -input.height * input.width * tensors[node.inputs[0]].zeroPoint);
-  const part = { y: axis(1, { kernel: input.height }), x: axis(1, { kernel: input.width }), parameters };
-  return unitSums(input, [part], context, { zeroPoint: tensors[node.output].zeroPoint, clamp: node.clamp });
 }
