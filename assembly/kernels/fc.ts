@@ -117,7 +117,10 @@ function sumOfLanes(sums: v128): i32 {
   return lowLanes + i32x4.extract_lane(sums, 2) + i32x4.extract_lane(sums, 3);
 }
 
-/** Goes backwards, so that the C compiler sees that the first bounds check covers the others. */
+/**
+ * Goes backwards, so that the C compiler sees that the first bounds check covers the others. Left to binaryen, the
+ * inlining costs the A53 a twentieth more instructions.
+ */
 function multiplyStride(sums: v128, weights: usize, values: usize): v128 {
   sums = inline.always(
     multiplyAdd(sums, v128.load(weights, 7 * VECTOR_BYTES), v128.load(values, 7 * VECTOR_BYTES)),

@@ -37,8 +37,11 @@ export const FC_KERNELS = {
 
 const BRANCH = /^b\.?(?:eq|ne|cc|cs|lo|hi|ls|lt|le|gt|ge)?(?:\.[nw])?\s+([0-9a-f]+) </;
 
-/** A branch that goes further back is one to a trap, which many bounds checks share. */
+/** A branch that goes further back closes no inner loop. */
 const LONGEST_LOOP = 400;
+
+/** A trap is its argument and a call. Many bounds checks share one, which may lie before them. */
+const TRAP_INSTRUCTIONS = 2;
 
 const JUMP = /^b(?:\.[nw])?\s/;
 
@@ -78,6 +81,8 @@ export async function busiestLoop(
   code.forEach(({ text }, end) => {
     const start = positions.get(BRANCH.exec(text)?.[1] ?? '');
     if (start === undefined || start > end || end - start > LONGEST_LOOP) return;
+    if (code.slice(start, start + TRAP_INSTRUCTIONS).some((line) => line.text.includes('<wasm_rt_trap>')))
+      return;
     const innermost = start > latestLoopEnd ? code.slice(start, end + 1) : [];
     const body = JUMP.test(text) ? shortestTurn(code, positions, start, end) : innermost;
     const count = (pattern: RegExp): number =>
