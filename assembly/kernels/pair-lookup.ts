@@ -3,6 +3,9 @@ import { BYTE_VALUES, PairLookupStep, Span } from '../generated/package';
 import { nextSlice } from '../long-work';
 import { Model } from '../storage/model';
 
+/** Values in half a vector, whose pairs fill one. */
+const TOGETHER: u32 = sizeof<u64>();
+
 export function isValidPairLookup(model: Model, step: PairLookupStep): bool {
   const second = secondOf(step);
   const holdsSecond =
@@ -25,35 +28,40 @@ export function runPairLookup(model: Model, step: PairLookupStep): void {
   const secondCount = secondOf(step).bytes;
   const output = model.tensor(step.output);
   const table = model.constant(step.table);
-  const isWhole = step.constant.bytes == 0 && firstCount == step.output.bytes && secondCount == firstCount;
-  if (isWhole && step.table.bytes == BYTE_VALUES * BYTE_VALUES) {
-    for (let index: u32 = 0; index < firstCount;) {
-      const count = nextSlice(index, firstCount);
-      lookUpVectors(first + index, second + index, table, output + index, count);
-      index += count;
-    }
-    return;
-  }
   // Only a bad package names a row beyond its table.
-  const lastRow = step.table.bytes / BYTE_VALUES - 1;
+  const lastRow = min(step.table.bytes / BYTE_VALUES, BYTE_VALUES) - 1;
   // The A9 has no divider to find a remainder.
   let inFirst: u32 = 0;
   let inSecond: u32 = 0;
   for (let index: u32 = 0; index < step.output.bytes;) {
     const sliceEnd = index + nextSlice(index, step.output.bytes);
-    for (; index < sliceEnd; index++) {
-      const row = min(entryAt(second + inSecond), lastRow);
-      store<u8>(output + index, load<u8>(table + row * BYTE_VALUES + entryAt(first + inFirst)));
-      if (++inFirst == firstCount) inFirst = 0;
-      if (++inSecond == secondCount) inSecond = 0;
+    while (index < sliceEnd) {
+      // As far as neither operand starts again.
+      let count = min(sliceEnd - index, min(firstCount - inFirst, secondCount - inSecond)) & ~(TOGETHER - 1);
+      if (count > 0) lookUpVectors(first + inFirst, second + inSecond, table, lastRow, output + index, count);
+      else {
+        const row = min(entryAt(second + inSecond), lastRow);
+        store<u8>(output + index, load<u8>(table + row * BYTE_VALUES + entryAt(first + inFirst)));
+        count = 1;
+      }
+      index += count;
+      inFirst = inFirst + count == firstCount ? 0 : inFirst + count;
+      inSecond = inSecond + count == secondCount ? 0 : inSecond + count;
     }
   }
 }
 
-/** Eight at a time, as a tensor's last cache line is its own. */
-function lookUpVectors(first: usize, second: usize, table: usize, target: usize, count: u32): void {
+function lookUpVectors(
+  first: usize,
+  second: usize,
+  table: usize,
+  lastRow: u32,
+  target: usize,
+  count: u32,
+): void {
   const signs = i8x16.splat(i8.MIN_VALUE);
-  for (let index: u32 = 0; index < count; index += sizeof<u64>()) {
+  const limits = i16x8.splat(i16(lastRow * BYTE_VALUES + BYTE_VALUES - 1));
+  for (let index: u32 = 0; index < count; index += TOGETHER) {
     const pairs = i8x16.shuffle(
       i64x2.splat(load<u64>(first + index)),
       i64x2.splat(load<u64>(second + index)),
@@ -74,7 +82,7 @@ function lookUpVectors(first: usize, second: usize, table: usize, target: usize,
       7,
       23,
     );
-    const entries = v128.xor(pairs, signs);
+    const entries = i8x16.min_u(v128.xor(pairs, signs), limits);
     let results = i8x16.replace_lane(signs, 0, load<u8>(table + i16x8.extract_lane_u(entries, 0)));
     results = i8x16.replace_lane(results, 1, load<u8>(table + i16x8.extract_lane_u(entries, 1)));
     results = i8x16.replace_lane(results, 2, load<u8>(table + i16x8.extract_lane_u(entries, 2)));

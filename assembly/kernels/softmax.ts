@@ -3,9 +3,9 @@ import { BYTE_VALUES, SoftmaxStep } from '../generated/package';
 import { countWork } from '../long-work';
 import { Model } from '../storage/model';
 
-const OUTPUT_STEPS: u64 = 256;
+const OUTPUT_STEPS: u32 = 256;
 
-/** A division of 64 bits, which the A9 does in software. */
+/** A division. */
 const CLASS_WORK: u32 = 32;
 
 export function isValidSoftmax(model: Model, step: SoftmaxStep): bool {
@@ -35,15 +35,17 @@ function softmaxRow(logits: usize, output: usize, classes: u32, table: usize): v
   for (let index: u32 = 0; index < classes; index++)
     sum += exponential(table, largest - load<i8>(logits + index));
 
+  // The A9 divides integers in software. Doubles hold these exactly, unless the sum is so large that all give 0.
+  const total = f64(sum);
   for (let index: u32 = 0; index < classes; index++) {
-    const share = exponential(table, largest - load<i8>(logits + index));
-    const steps = (2 * OUTPUT_STEPS * share + sum) / (2 * sum);
+    const share = f64(exponential(table, largest - load<i8>(logits + index)));
+    const steps = u32((f64(2 * OUTPUT_STEPS) * share + total) / (2 * total));
     store<i8>(output + index, i32(min(steps, OUTPUT_STEPS - 1)) + i8.MIN_VALUE);
     countWork(CLASS_WORK);
   }
 }
 
 /** A distance is a byte, unless a bad package makes the output overlap the input. */
-function exponential(table: usize, distance: i32): u64 {
+function exponential(table: usize, distance: i32): u32 {
   return load<u32>(table + u32(u8(distance)) * sizeof<u32>());
 }

@@ -127,7 +127,8 @@ function nextBlock(start: usize, bytes: u32, state: TermState, room: usize, firs
     cursor + alignUp(count * FLOAT_BYTES, 2 * VECTOR_BYTES) <= alignUp(bytes, PACKAGE_ALIGNMENT);
   if (isShort ? first == 0 : !fits) {
     let from = cursor;
-    const roomBytes: u32 = isShort ? 2 * BLOCK_BYTES : BLOCK_BYTES;
+    // A block that is not full is the last.
+    const roomBytes: u32 = isShort && count == BLOCK_FLOATS ? 2 * BLOCK_BYTES : count * FLOAT_BYTES;
     for (let to: u32 = 0; to < roomBytes; to += FLOAT_BYTES) {
       store<u32>(room + to, load<u32>(start + from));
       from = from + FLOAT_BYTES >= bytes ? 0 : from + FLOAT_BYTES;
