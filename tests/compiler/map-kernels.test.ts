@@ -2,10 +2,15 @@ import { expect, it } from 'vitest';
 import { Random } from '../../host/base/random.js';
 import { POSITION_QUANTISATIONS } from '../../host/graph/operators/arg-max.js';
 import { ONE_PIXEL } from '../../host/graph/operators/resize.js';
+import { runReference } from '../../host/graph/reference/interpreter.js';
 import { toRescale } from '../../host/graph/rescale.js';
-import { expectExact, seeds } from '../fabric/run.js';
+import { runOnTarget } from '../support/on-target.js';
+import { expectExact, firstDifference, seeds } from '../fabric/run.js';
 import { WideGraph } from '../fabric/wide-graph.js';
 import { platformOf } from './graphs.js';
+
+/** It may have to build the ELF. */
+const ELF_TIMEOUT_MS = 5 * 60 * 1000;
 
 function sizeOf(random) {
   return random.pick([1, random.integer(2, 7), 8, random.integer(9, 21), random.integer(9, 21)]);
@@ -59,22 +64,63 @@ const KERNELS = {
     const output = builder.tensor([1, ...sizes, shape[3]], graph.tensors[from]);
     return builder.node('resize', [from], output, { positions, tiesAway: random.chance(0.5) });
   },
+
+  pairTable(builder, input) {
+    const { random } = builder;
+    builder.wideShare = 0;
+    const shape = [1, random.integer(1, 3), sizeOf(random), sizeOf(random)];
+    const short = shape.map((size, axis) => (axis < random.integer(1, 4) ? 1 : size));
+    const constant = random.chance(0.4) ? random.int8Array(shape[3], -128, -100) : undefined;
+    const inputs = (
+      constant
+        ? [shape]
+        : random.pick([
+            [shape, short],
+            [short, shape],
+          ])
+    ).map((each) => input(each));
+    const table = random.int8Array(256 * (constant ? 29 : 256));
+    return builder.node('pairTable', inputs, builder.tensor(shape), { table, constant });
+  },
 };
+
+/** So many nodes of each kind, side by side. */
+function sampleOf(ops, seed, count = 1) {
+  const builder = new WideGraph(new Random(seed), {});
+  const { graph } = builder;
+  const input = (shape) => {
+    const id = builder.tensor(shape);
+    graph.inputs.push(builder.port(id));
+    return id;
+  };
+  for (const op of ops)
+    for (let each = seed; each < seed + count; each++) {
+      builder.wideShare = each % 2 ? 0.7 : 0;
+      graph.outputs.push(builder.port(KERNELS[op](builder, input)));
+    }
+  return { graph, inputs: graph.inputs.map(({ tensor }) => builder.values(tensor)) };
+}
 
 it.each(Object.keys(KERNELS))("the CPU's %s gives the reference's bytes", async (op) => {
   const platform = platformOf('e512', 'zc706');
   for (const seed of seeds(75, 40)) {
-    const builder = new WideGraph(new Random(seed), {});
-    const { graph } = builder;
-    builder.wideShare = seed % 2 ? 0.7 : 0;
-    const input = (shape) => {
-      const id = builder.tensor(shape);
-      graph.inputs.push(builder.port(id));
-      return id;
-    };
-    graph.outputs.push(builder.port(KERNELS[op](builder, input)));
-    const inputs = graph.inputs.map(({ tensor }) => builder.values(tensor));
-    const { model } = await expectExact({ graph, inputs }, platform, {}, `seed ${seed}`);
+    const { model } = await expectExact(sampleOf([op], seed), platform, {}, `seed ${seed}`);
     expect(model.report.layers[0].where).toBe('cpu');
   }
 });
+
+it.each(['zcu102', 'zc706'])(
+  'all of them do in the ELF for the %s',
+  async (board) => {
+    const { graph, inputs } = sampleOf(Object.keys(KERNELS), 76, 6);
+    const { model, outputs } = await runOnTarget(graph, [inputs], {
+      board,
+      engine: 'e512',
+      on: 'qemu',
+      fabric: 'model',
+    });
+    expect(firstDifference(outputs[0], runReference(graph, inputs))).toBeUndefined();
+    expect(model.report.layers.filter(({ where }) => where !== 'cpu')).toEqual([]);
+  },
+  ELF_TIMEOUT_MS,
+);

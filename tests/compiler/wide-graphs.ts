@@ -49,6 +49,13 @@ export class WideBuilder {
     return output;
   }
 
+  /** The same values, as the fabric leaves them. */
+  onTheFabric(input: TensorId): TensorId {
+    const padding = { top: 0, left: 0, bottom: 0, right: 0 };
+    const clamp = storedRange(this.graph.tensors[input]);
+    return this.add({ op: 'maxPool', inputs: [input], kernel: [1, 1], stride: [1, 1], padding, clamp });
+  }
+
   quantise(input: TensorId, type: ElementType): TensorId {
     return this.add({ op: 'quantise', inputs: [input] }, type);
   }

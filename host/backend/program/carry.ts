@@ -1,7 +1,7 @@
 /** The steps that hand a stream's states from the outputs of one run to the inputs of the next. */
 import type { Port } from '../../graph/graph.js';
 import { sameQuantisation } from '../../graph/quantisation.js';
-import { elementCount, mapShape } from '../../graph/shape.js';
+import { elementCount, isFloat, mapShape } from '../../graph/shape.js';
 import { statePairs } from '../../graph/states.js';
 import { EMPTY_SPAN, encodeStep } from '../../package/records.js';
 import { copyStep } from './cpu/movement.js';
@@ -24,11 +24,14 @@ export function addCarrySteps({ graph, plan, tensors }: Lowering): void {
     const isCopy =
       inputChannels === outputChannels &&
       sameQuantisation(graph.tensors[to.tensor], graph.tensors[from.tensor]);
+    const values = elementCount(to.shape);
     plan.states.push(plan.inputs[input].block);
     plan.steps.unshift({
       layer: 0,
       blocks: [],
-      cpuCost: isCopy ? { vectorByte: plan.inputs[input].bytes } : { carriedValue: elementCount(to.shape) },
+      cpuCost: isCopy
+        ? { vectorByte: plan.inputs[input].bytes }
+        : { carriedValue: values, roundedState: isFloat(graph.tensors[to.tensor]) ? 0 : values },
       encode: (emitter) => {
         const sample = emitter.samples.indexOf(emitter);
         return encodeStep('carry', {

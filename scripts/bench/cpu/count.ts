@@ -14,11 +14,20 @@ export interface Run {
   inputs: Int8Array[];
   /** The first input's bytes are taken as pixels. */
   isPicture: boolean;
+  /** The second run of a stream is counted, as a whole. */
+  isStream: boolean;
+}
+
+interface RunReply {
+  microseconds: number;
 }
 
 interface BenchReply {
   layers: { layer: number; cpuMicroseconds: number }[];
 }
+
+/** Stands for all the layers of a stream's run, and for what lies between them. */
+export const WHOLE_RUN = -1;
 
 /** For each run, the instructions by layer. All are for one platform. */
 export async function countLayers(runs: Run[]): Promise<Map<number, number>[]> {
@@ -35,18 +44,17 @@ export async function countLayers(runs: Run[]): Promise<Map<number, number>[]> {
   try {
     const client = new ConsoleClient(link);
     const counts: Map<number, number>[] = [];
-    for (const [index, { isPicture }] of runs.entries()) {
+    const countOf = async (index: number, { isPicture, isStream }: Run): Promise<[number, number][]> => {
       const flag = isPicture ? ' --pixels' : '';
-      await client.request(`run m${index} m${index}.in${flag}`, PATIENCE_MS);
+      const command = `${isStream ? 'stream' : 'run'} m${index} m${index}.in${flag}`;
+      await client.request(command, PATIENCE_MS);
+      if (isStream) return [[WHOLE_RUN, (await client.request<RunReply>(command, PATIENCE_MS)).microseconds]];
       const { layers } = await client.request<BenchReply>(`bench m${index} 1${flag}`, PATIENCE_MS);
-      counts.push(
-        new Map(
-          layers.map(({ layer, cpuMicroseconds }) => [
-            layer,
-            instructionsIn(cpuMicroseconds, platform.board),
-          ]),
-        ),
-      );
+      return layers.map(({ layer, cpuMicroseconds }) => [layer, cpuMicroseconds]);
+    };
+    for (const [index, run] of runs.entries()) {
+      const times = await countOf(index, run);
+      counts.push(new Map(times.map(([layer, time]) => [layer, instructionsIn(time, platform.board)])));
       await client.request('reset', PATIENCE_MS);
       process.stderr.write(`Counted graph ${index + 1} of ${runs.length}\r`);
     }

@@ -19,7 +19,7 @@ import { statePairs } from '../../../host/graph/states.js';
 import { openTarget } from '../../../host/harness/target.js';
 import { readPackage } from '../../../host/package/index.js';
 import { loadSubject } from '../../../host/tools/subject.js';
-import { countLayers } from './count.js';
+import { countLayers, WHOLE_RUN } from './count.js';
 import { fitCosts, relativeError, UNITS, writeCosts, type Observation } from './fit.js';
 import { workloads } from './workloads.js';
 
@@ -36,6 +36,7 @@ const MODELS = [
   'field/tflm_lstm_int8/model.tflite',
   'field/dtln_1/model.onnx',
   'field/blazeface_short/model.tflite',
+  'field/movenet_lightning_int8/model.tflite',
 ].map((path) => packagePath('..', 'shared', path));
 
 async function observe(board: Board): Promise<Observation[]> {
@@ -47,6 +48,7 @@ async function observe(board: Board): Promise<Observation[]> {
     model: readPackage(compileGraph(graph, { platform, fc: 'ps', ...scheduling }), graph.name),
     inputs: inputs ?? benchInputs(graph, 0),
     isPicture: isPicture(graph, graph.inputs[0].tensor),
+    isStream: statePairs(graph).length > 0,
   }));
   const counts = await countLayers(runs);
   return runs.flatMap(({ graph, model, actualCost }, index) => {
@@ -54,8 +56,12 @@ async function observe(board: Board): Promise<Observation[]> {
     return [...counts[index]]
       .filter(([, instructions]) => instructions > 0)
       .map(([layer, instructions]) => ({
-        name: `graph ${index}, ${graph.nodes[layer].name}`,
-        cost: actualCost(sumCosts(work.filter((step) => step.layer === layer).map((step) => step.cost))),
+        name: `graph ${index}, ${layer === WHOLE_RUN ? 'streamed' : graph.nodes[layer].name}`,
+        cost: actualCost(
+          sumCosts(
+            work.filter((step) => layer === WHOLE_RUN || step.layer === layer).map((step) => step.cost),
+          ),
+        ),
         instructions,
       }));
   });

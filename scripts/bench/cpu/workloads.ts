@@ -8,7 +8,9 @@ import { FORMULA_FUNCTIONS } from '../../../hw-design/interface/steps.js';
 import { elementwiseChain } from '../../../tests/compiler/chain-graph.js';
 import { alternating, GraphBuilder, smallClassifier } from '../../../tests/compiler/graphs.js';
 import { WideBuilder, wideFcForms, widePointwiseForms } from '../../../tests/compiler/wide-graphs.js';
-import { mapWorkloads } from './map-workloads.js';
+import { decoderWorkloads } from './decoder-workloads.js';
+import { mapGraphs } from './map-graphs.js';
+import { selectionWorkloads } from './selection-workloads.js';
 
 export interface Workload extends Partial<Scheduling> {
   graph: Graph;
@@ -31,10 +33,7 @@ function classifier(inputs: number, outputs: number): Graph {
 
 function bytePlanes(shape: number[]): Graph {
   const builder = new WideBuilder();
-  const padding = { top: 0, left: 0, bottom: 0, right: 0 };
-  const clamp = { min: -32768, max: 32767 };
-  const inputs = [builder.input(shape, 'int16')];
-  builder.add({ op: 'maxPool', inputs, kernel: [1, 1], stride: [1, 1], padding, clamp });
+  builder.onTheFabric(builder.input(shape, 'int16'));
   return builder.finish();
 }
 
@@ -71,12 +70,6 @@ function floatKernels(rows: number, channels: number): Graph {
     builder.add({ op: 'blend', inputs, axis: 1, sources, factors: new Float32Array(rows * taps).fill(0.25) });
   }
   builder.add({ op: 'softmax', inputs, beta: 1 });
-  const best = builder.add({ op: 'topK', inputs, axis: 1, smallest: false }, undefined, [
-    1,
-    Math.ceil(rows / channels),
-    channels,
-  ]);
-  builder.add({ op: 'gather', inputs: [best, ...inputs], offsets: Int32Array.of(0) });
   const map = builder.add({ op: 'reshape', inputs }, undefined, [1, 1, rows, channels]);
   builder.floatConv(map, 4);
   builder.floatConv(map, channels, { kernel: [1, 3], groups: channels });
@@ -106,6 +99,10 @@ function byteKernels(count: number): Graph {
     { op: 'pairTable', inputs: [bytes, bytes], table: builder.random.int8Array(256 * 256) },
     'int8',
   );
+  for (const length of [2, 10]) {
+    const [table, constant] = [256 * 256, length].map((size) => builder.random.int8Array(size));
+    builder.add({ op: 'pairTable', inputs: [bytes], table, constant }, 'int8');
+  }
   const graph = builder.finish(
     builder.add({ op: 'softmax', inputs: [bytes], beta: 1, sumsInFloat: true }, 'int8'),
   );
@@ -151,6 +148,7 @@ export function workloads(): Workload[] {
       [300, 3],
       [25, 80],
       [4, 16],
+      [3, 4],
     ].map(([rows, channels]) => floatKernels(rows, channels)),
     ...[
       [1, 40, 50],
@@ -159,10 +157,12 @@ export function workloads(): Workload[] {
     ...[10, 2000].map(byteKernels),
     widePicture('int16'),
     widePicture('float32'),
+    ...mapGraphs(),
   ];
   return [
     ...graphs.map((graph) => ({ graph })),
-    ...mapWorkloads(),
+    ...decoderWorkloads(),
+    ...selectionWorkloads(),
     { graph: convolved([1, 50, 50, 3], 16), without: ['unpacking'] },
     { graph: classifier(512, 128), skipZeros: true },
   ];

@@ -1,7 +1,12 @@
 /** The step that turns a detector's last maps into boxes. It reads them in the planes that the fabric wrote. */
 import { BOX_CODINGS, SCORE_FUNCTIONS } from '../../../../hw-design/interface/answers.js';
 import { BYTE_VALUES, PACKAGE_ALIGNMENT, VECTOR_BYTES } from '../../../../hw-design/interface/package.js';
-import { BOX_VALUES, type DetectionLevel, type HeadChannels } from '../../../graph/detection.js';
+import {
+  BOX_VALUES,
+  type BoxCoding,
+  type DetectionLevel,
+  type HeadChannels,
+} from '../../../graph/detection.js';
 import type { Tensor } from '../../../graph/graph.js';
 import type { DetectNode } from '../../../graph/operators/detect.js';
 import { FULL_RANGE } from '../../../graph/quantisation.js';
@@ -9,6 +14,7 @@ import { activated, exponentialBelow, roundedScore } from '../../../graph/refere
 import { elementCount, isFloat, isWide, mapShape } from '../../../graph/shape.js';
 import { EMPTY_SPAN, encodeRecords, encodeStep, type RecordValue } from '../../../package/records.js';
 import type { Emitter, PlannedStep } from '../plan.js';
+import { scaleCost, sumCosts, type CpuCost } from './cost.js';
 import { addConstant } from './movement.js';
 import type { Lowering } from './operators.js';
 import { typeCode } from './step.js';
@@ -17,7 +23,7 @@ import { typeCode } from './step.js';
 const CANDIDATE_BYTES = 8;
 
 /** The time depends on the picture. This many candidates make a busy one, at a usual threshold. */
-const ASSUMED_CANDIDATES = 50;
+export const ASSUMED_CANDIDATES = 50;
 
 /** Below this, most anchors are taken to be candidates. */
 const LEAST_USUAL_THRESHOLD = 0.01;
@@ -74,7 +80,7 @@ export function lowerDetect(node: DetectNode, layer: number, { graph, plan, tens
   plan.steps.push({
     layer,
     blocks: [...inputs.map((input) => input.block), candidates.block, output.block],
-    ...workOf(node, maps),
+    ...workOf(node, maps, graph.tensors[node.output].shape[1]),
     encode: (emitter) => {
       const levels = node.levels.map((level) => encodeLevel(level, emitter));
       return encodeStep('detect', {
@@ -120,30 +126,77 @@ function leastByte(node: DetectNode, level: DetectionLevel, maps: Tensor[]): num
   return byte;
 }
 
+/** The exponentials that a box of each coding takes. */
+const BOX_EXPONENTIALS: Record<BoxCoding, number> = {
+  offsets: 2,
+  sigmoids: 4,
+  sigmoidOffsets: 4,
+  linear: 0,
+  distances: 0,
+};
+
 /** The scan, and a busy picture's candidates. */
-function workOf(node: DetectNode, maps: Tensor[]): Pick<PlannedStep, 'cpuCost' | 'cpuBytes'> {
-  const { levels, classes, bins, threshold } = node;
-  const planes = Math.ceil(classes / VECTOR_BYTES);
-  const [withObjectness, without] = [true, false].map((hasObjectness) =>
-    levels
-      .filter(({ objectness }) => (objectness !== undefined) === hasObjectness)
-      .map(({ anchors, classes }) => anchors * elementCount(maps[classes.input].shape.slice(0, -1)))
-      .reduce((sum, rows) => sum + rows, 0),
+function workOf(
+  node: DetectNode,
+  maps: Tensor[],
+  boxRows: number,
+): Pick<PlannedStep, 'cpuCost' | 'cpuBytes'> {
+  const planes = Math.ceil(node.classes / VECTOR_BYTES);
+  const rowsOf = ({ anchors, classes }: DetectionLevel): number =>
+    anchors * elementCount(maps[classes.input].shape.slice(0, -1));
+  const candidateShare = Math.min(
+    1,
+    ASSUMED_CANDIDATES / node.levels.reduce((sum, level) => sum + rowsOf(level), 0),
   );
-  const rows = withObjectness + without;
-  const isUnfiltered = threshold < LEAST_USUAL_THRESHOLD || node.scoreFunction === 'softmax';
-  const decoded = Math.min(rows, ASSUMED_CANDIDATES);
-  return {
-    cpuCost: {
-      objectnessScan: withObjectness,
-      classScan: without,
-      classPlaneScan: without * planes,
-      candidateScore: isUnfiltered ? rows : decoded,
-      candidateBox: decoded,
-      candidateClass: decoded * classes * (withObjectness > 0 ? 2 : 1),
-      candidateBin: decoded * BOX_VALUES * bins,
-    },
-    cpuBytes:
-      (withObjectness + without * planes) * VECTOR_BYTES + decoded * (planes + bins) * PACKAGE_ALIGNMENT,
-  };
+  let cpuBytes = 0;
+  const costs = node.levels.flatMap((level): CpuCost[] => {
+    const { anchors, objectness, classes } = level;
+    const [rows, scanned] = [rowsOf(level), maps[(objectness ?? classes).input]];
+    const candidates = candidateShare * rows;
+    const isFiltered =
+      node.threshold >= LEAST_USUAL_THRESHOLD && leastByte(node, level, maps) > FULL_RANGE.min;
+    cpuBytes +=
+      rows * (objectness ? 1 : planes) * VECTOR_BYTES + candidates * (planes + node.bins) * PACKAGE_ALIGNMENT;
+    const scan = objectness ? { objectnessScan: rows } : { classScan: rows, classPlaneScan: rows * planes };
+    return [
+      { levelScan: anchors, rowScan: anchors * mapShape(scanned.shape).height },
+      isFloat(scanned) ? {} : scan,
+      scaleCost(scoringCost(node, level, maps), isFiltered ? candidates : rows),
+      scaleCost(decodingCost(node, level, maps), candidates),
+    ];
+  });
+  return { cpuCost: sumCosts([...costs, { boxRow: boxRows }]), cpuBytes };
+}
+
+/** Of finding the largest of so many channels. */
+function searchCost(map: Tensor, count: number): CpuCost {
+  return map.type === undefined ? { comparedByte: count } : { headValue: count };
+}
+
+/** Of the terms of a softmax. Those of int8 come from a table. */
+function softmaxCost(map: Tensor, count: number): CpuCost {
+  return sumCosts([
+    searchCost(map, count),
+    { headValue: count, headExponential: map.type === undefined ? 0 : count },
+  ]);
+}
+
+/** For one anchor of one cell. The scan of int8 classes has their largest already. */
+function scoringCost(node: DetectNode, { objectness, classes }: DetectionLevel, maps: Tensor[]): CpuCost {
+  const map = maps[classes.input];
+  const scores = node.everyClass ? node.classes : 1;
+  return sumCosts([
+    { candidateScore: scores },
+    objectness || map.type !== undefined ? searchCost(map, node.classes) : {},
+    node.scoreFunction === 'softmax' ? softmaxCost(map, node.classes + 1) : {},
+    node.scoreFunction === 'sigmoid' ? { headExponential: scores + Number(objectness !== undefined) } : {},
+  ]);
+}
+
+function decodingCost(node: DetectNode, { box, classes }: DetectionLevel, maps: Tensor[]): CpuCost {
+  return sumCosts([
+    { candidateBox: 1, headExponential: BOX_EXPONENTIALS[node.boxCoding] },
+    node.everyClass ? {} : searchCost(maps[classes.input], node.classes),
+    node.bins > 1 ? softmaxCost(maps[box.input], BOX_VALUES * node.bins) : {},
+  ]);
 }

@@ -30,7 +30,7 @@ const COST_OF_FUNCTION: Record<FormulaFunction, CostUnit | undefined> = {
   less: 'floatComparison',
   sqrt: 'scalarFloat',
   floor: 'scalarFloat',
-  round: 'scalarFloat',
+  round: 'roundedFloat',
   exp: 'exp',
   tanh: 'exp',
   log: 'log',
@@ -122,7 +122,7 @@ function termCost({ apply, tensor, floats }: FlatTerm, graph: Graph, count: numb
     return { ...term, [isWide(graph.tensors[tensor]) ? 'widening' : 'floatLookup']: count };
 
   const length = floats?.length ?? elementCount(graph.tensors[tensor!].shape);
-  if (length < BLOCK_FLOATS) return { ...term, copiedFloat: 2 * BLOCK_FLOATS };
+  if (length < BLOCK_FLOATS) return { ...term, copiedFloat: count < BLOCK_FLOATS ? count : 2 * BLOCK_FLOATS };
   const wraps = length % BLOCK_FLOATS === 0 ? 0 : count / length - 1;
   return { ...term, copiedFloat: wraps * BLOCK_FLOATS };
 }

@@ -5,121 +5,146 @@
 export const INSTRUCTION_COSTS = {
   // The executor.
   /** Starting and ending a run. */
-  run: { a53: 3.39, a9: 4 },
+  run: { a53: 88.4, a9: 71.4 },
   /** Dispatching and timing a step. Every step has one without saying so. */
-  step: { a53: 419, a9: 381 },
+  step: { a53: 307, a9: 258 },
   /** A doorbell and its interrupt. */
-  doorbell: { a53: 416, a9: 1660 },
+  doorbell: { a53: 723, a9: 2010 },
   /** A byte that is cleaned or invalidated, other than a kernel's result. */
-  cachedByte: { a53: 0.0654, a9: 0.246 },
+  cachedByte: { a53: 0.0704, a9: 0.257 },
 
   // Moving values.
   /** A byte in a run of at least one vector. */
   vectorByte: { a53: 1.11, a9: 1.11 },
   /** A byte that moves alone. */
-  scalarByte: { a53: 12.9, a9: 14 },
+  scalarByte: { a53: 13.2, a9: 14.4 },
   /** One row of one plane, and a pixel of it that moves as one vector. */
-  copiedRow: { a53: 65, a9: 74 },
-  copiedVector: { a53: 15.9, a9: 14.4 },
+  copiedRow: { a53: 66.5, a9: 82.3 },
+  copiedVector: { a53: 15.5, a9: 13.1 },
   /** Any other run of one pixel's channels. */
-  pixelRun: { a53: 6.43, a9: 4.26 },
+  pixelRun: { a53: 5.64, a9: 3.19 },
   /** A byte of a picture, through its table. */
-  pixelByte: { a53: 19.4, a9: 25.7 },
+  pixelByte: { a53: 19.3, a9: 25.7 },
   widePixelByte: { a53: 24.7, a9: 29.2 },
   /** An int16 value to or from the fabric's byte planes, in a vector and alone. */
-  vectorBytePair: { a53: 2.39, a9: 2.41 },
-  scalarBytePair: { a53: 3.93, a9: 5.2 },
-  bytePlaneRun: { a53: 84.2, a9: 92.1 },
+  vectorBytePair: { a53: 2.37, a9: 1.9 },
+  scalarBytePair: { a53: 17.5, a9: 19.2 },
+  bytePlaneRun: { a53: 67.2, a9: 66.6 },
   /** A rearrangement's innermost loop, one turn of it, and what a run of a vector or more adds. */
-  rearrangedLoop: { a53: 99, a9: 85 },
-  longRun: { a53: 0.25, a9: 0.3 },
-  rearrangedRun: { a53: 25.6, a9: 27.1 },
+  rearrangedLoop: { a53: 114, a9: 101 },
+  longRun: { a53: 11.4, a9: 13.3 },
+  rearrangedRun: { a53: 25.3, a9: 26.9 },
 
   // FC layers. The sparse ones are taken to skip nothing.
-  fcProduct: { a53: 0.353, a9: 0.422 },
-  wideProduct: { a53: 1.7, a9: 1.69 },
-  packedProduct: { a53: 0.477, a9: 0.601 },
-  sparseProduct: { a53: 1.36, a9: 1.61 },
-  packedSparseProduct: { a53: 1.93, a9: 2.27 },
-  fcInput: { a53: 1.36, a9: 1.35 },
-  fcOutput: { a53: 156, a9: 158 },
+  fcProduct: { a53: 0.343, a9: 0.409 },
+  wideProduct: { a53: 1.69, a9: 1.67 },
+  packedProduct: { a53: 0.468, a9: 0.589 },
+  sparseProduct: { a53: 1.35, a9: 1.6 },
+  packedSparseProduct: { a53: 1.91, a9: 2.24 },
+  fcInput: { a53: 1.49, a9: 1.52 },
+  fcOutput: { a53: 160, a9: 162 },
 
   // Integer kernels, for each value.
-  softmax: { a53: 50.7, a9: 125 },
-  lookupSoftmax: { a53: 69.1, a9: 83.9 },
-  add: { a53: 121, a9: 185 },
-  sum: { a53: 3.23, a9: 3.21 },
-  requantise: { a53: 75.1, a9: 91.9 },
-  curve: { a53: 57.3, a9: 63 },
-  lookup: { a53: 10.4, a9: 10.2 },
-  pairLookup: { a53: 33.6, a9: 41.2 },
-  /** The same where neither operand repeats. */
-  vectorPairLookup: { a53: 12.1, a9: 11.3 },
+  softmax: { a53: 67.2, a9: 82.6 },
+  lookupSoftmax: { a53: 72.5, a9: 88.2 },
+  add: { a53: 125, a9: 189 },
+  sum: { a53: 3.32, a9: 3.3 },
+  requantise: { a53: 75.2, a9: 92 },
+  curve: { a53: 57.3, a9: 63.1 },
+  lookup: { a53: 10.8, a9: 10.8 },
+  /** A pair that is looked up alone or starts a run of vectors, and one in such a run. */
+  pairLookup: { a53: 49.2, a9: 63.7 },
+  vectorPairLookup: { a53: 11.8, a9: 11.3 },
 
   // Attention and norms. Rows count to the end of their last vector, and results to the end of their panel.
-  matrixRow: { a53: 289, a9: 247 },
-  matrixTerm: { a53: 7.02, a9: 5.51 },
+  matrixRow: { a53: 287, a9: 241 },
+  matrixTerm: { a53: 7.06, a9: 5.61 },
   /** A value of the keys, which are transposed as they are copied. */
-  matrixKey: { a53: 18.8, a9: 20.2 },
-  matrixResult: { a53: 10.8, a9: 14.6 },
-  matrixProduct: { a53: 2.28, a9: 2.84 },
-  shareRow: { a53: 229, a9: 215 },
-  shareValue: { a53: 47.1, a9: 31.2 },
-  normRow: { a53: 234, a9: 321 },
-  normValue: { a53: 14.3, a9: 17.3 },
+  matrixKey: { a53: 18.8, a9: 20.3 },
+  matrixResult: { a53: 10.8, a9: 14.7 },
+  matrixProduct: { a53: 2.27, a9: 2.83 },
+  shareRow: { a53: 236, a9: 224 },
+  shareValue: { a53: 47, a9: 31.1 },
+  normRow: { a53: 233, a9: 320 },
+  normValue: { a53: 14.4, a9: 17.4 },
+
   // Computed positions, and states.
-  gatheredValue: { a53: 120, a9: 127 },
-  /** A value that is offered to a ranking, and one that comes out of it. */
-  offeredValue: { a53: 48.6, a9: 47.4 },
-  rankedValue: { a53: 295, a9: 269 },
-  /** A value of a state whose two ports differ in their steps or their order. */
-  carriedValue: { a53: 219, a9: 260 },
+  /** A run of a gather or a scatter, each of its values, and what finding one among the fabric's planes adds. */
+  selectedRun: { a53: 52.5, a9: 48.9 },
+  gatheredValue: { a53: 78.1, a9: 87.5 },
+  gatheredFromPlanes: { a53: 29.1, a9: 113 },
+  scatteredValue: { a53: 73.3, a9: 88.7 },
+  /** A value that a scatter copies. */
+  keptValue: { a53: 35.3, a9: 39.1 },
+  /** A value that is offered to a ranking, and one level of the heap that a value sinks through. */
+  offeredValue: { a53: 55.8, a9: 54.7 },
+  heapLevel: { a53: 26.9, a9: 31.4 },
+  /** A value that comes out of a ranking. */
+  rankedValue: { a53: 84.2, a9: 54.1 },
+  /** A suppression's score, and a candidate that passes. */
+  comparedScore: { a53: 21.7, a9: 23.8 },
+  suppressionCandidate: { a53: 1140, a9: 1190 },
+  /** A box that is kept already, against which a candidate is checked. */
+  rivalBox: { a53: 97.5, a9: 102 },
+  /** A value of a state whose two ports differ in their steps or their order, and what rounding it adds. */
+  carriedValue: { a53: 146, a9: 125 },
+  roundedState: { a53: 69, a9: 143 },
 
   // Kernels for maps, which take vectors of eight values.
-  productRun: { a53: 218, a9: 232 },
-  productVector: { a53: 151, a9: 162 },
-  argMaxRow: { a53: 0.35, a9: 20.5 },
-  /** A vector, or in a shorter row a value. */
-  argMaxTurn: { a53: 30.3, a9: 22.8 },
-  transposedBlock: { a53: 338, a9: 322 },
-  transposedValue: { a53: 28, a9: 37 },
+  productRun: { a53: 219, a9: 232 },
+  productVector: { a53: 151, a9: 163 },
+  argMaxRow: { a53: 64, a9: 42.4 },
+  /** A value of a row that fills no vector, and a vector of any other. */
+  argMaxValue: { a53: 22.8, a9: 23.2 },
+  argMaxTurn: { a53: 33.1, a9: 23.1 },
+  transposedBlock: { a53: 340, a9: 323 },
+  transposedValue: { a53: 28.2, a9: 37.2 },
   /** The four vectors around some outputs of a resize, and each of those outputs. */
   resizedCorners: { a53: 296, a9: 198 },
-  resizedVector: { a53: 93.6, a9: 69.6 },
+  resizedVector: { a53: 93.5, a9: 69.5 },
 
-  // A detector's decoder: its scan for each anchor of a cell, and then each candidate.
-  objectnessScan: { a53: 21, a9: 22.2 },
-  classScan: { a53: 60.6, a9: 48.6 },
-  classPlaneScan: { a53: 0.8, a9: 1 },
-  candidateScore: { a53: 327, a9: 370 },
-  candidateBox: { a53: 559, a9: 617 },
-  candidateClass: { a53: 1, a9: 1.1 },
-  candidateBin: { a53: 55.7, a9: 60.7 },
+  // A detector's decoder.
+  /** A row of its output, which is cleared if it has no box. */
+  boxRow: { a53: 138, a9: 113 },
+  /** Its scan: for each anchor, a level and a row of it, and then a cell. */
+  levelScan: { a53: 206, a9: 202 },
+  rowScan: { a53: 0.6, a9: 0.6 },
+  objectnessScan: { a53: 10.9, a9: 13.9 },
+  classScan: { a53: 23, a9: 21.9 },
+  classPlaneScan: { a53: 9.12, a9: 8.98 },
+  /** A score that is worked out, and a candidate's ranking, box and suppression. */
+  candidateScore: { a53: 143, a9: 146 },
+  candidateBox: { a53: 2100, a9: 2290 },
+  /** For either: an exponential, a value among which the largest is sought, and one that is read as a number. */
+  headExponential: { a53: 43.2, a9: 73.1 },
+  comparedByte: { a53: 12.2, a9: 15.2 },
+  headValue: { a53: 56.3, a9: 52.7 },
 
   // Float kernels.
-  toFloat: { a53: 8.79, a9: 13.3 },
-  quantise: { a53: 21.9, a9: 13.6 },
-  floatLookup: { a53: 10.5, a9: 10.6 },
-  widening: { a53: 0.12, a9: 0.0313 },
+  toFloat: { a53: 8.88, a9: 13.3 },
+  quantise: { a53: 22, a9: 13.7 },
+  floatLookup: { a53: 10.5, a9: 10.7 },
+  widening: { a53: 0.0649, a9: 0.0371 },
   /** A formula's term in one block, a float of an operand that wraps there, and a float of its result. */
-  formulaTerm: { a53: 123, a9: 165 },
-  copiedFloat: { a53: 16.3, a9: 15 },
-  storedFloat: { a53: 12.9, a9: 5.59 },
+  formulaTerm: { a53: 142, a9: 189 },
+  copiedFloat: { a53: 16.8, a9: 15.4 },
+  storedFloat: { a53: 13, a9: 5.65 },
   /** A formula's functions, for each value. */
-  floatArithmetic: { a53: 2.8, a9: 7.63 },
-  floatComparison: { a53: 6.3, a9: 15.2 },
-  scalarFloat: { a53: 45.9, a9: 49 },
-  exp: { a53: 172, a9: 197 },
-  log: { a53: 159, a9: 146 },
-  power: { a53: 327, a9: 408 },
-  erf: { a53: 606, a9: 690 },
-  floatSoftmax: { a53: 210, a9: 260 },
+  floatArithmetic: { a53: 1.79, a9: 6.49 },
+  floatComparison: { a53: 5.34, a9: 14 },
+  scalarFloat: { a53: 43.6, a9: 40.4 },
+  roundedFloat: { a53: 48.3, a9: 118 },
+  exp: { a53: 172, a9: 196 },
+  log: { a53: 158, a9: 144 },
+  power: { a53: 326, a9: 408 },
+  erf: { a53: 605, a9: 689 },
+  floatSoftmax: { a53: 212, a9: 262 },
   /** Each result of these three, and each of its terms. */
-  reduction: { a53: 63.5, a9: 66.9 },
-  reducedFloat: { a53: 21.6, a9: 27 },
-  blend: { a53: 43.3, a9: 44.2 },
-  blendTap: { a53: 35, a9: 40 },
-  floatConv: { a53: 123, a9: 123 },
-  floatTap: { a53: 56.5, a9: 57.6 },
-  floatProduct: { a53: 26.9, a9: 27.9 },
+  reduction: { a53: 64.4, a9: 67.8 },
+  reducedFloat: { a53: 22.1, a9: 27.7 },
+  blend: { a53: 45.1, a9: 45.8 },
+  blendTap: { a53: 35.1, a9: 40.1 },
+  floatConv: { a53: 125, a9: 124 },
+  floatTap: { a53: 56.9, a9: 58.5 },
+  floatProduct: { a53: 27, a9: 28 },
 } as const satisfies Record<string, { a53: number; a9: number }>;

@@ -111,7 +111,7 @@ export function lowerArgMax(node: NodeOf<'argMax'>, layer: number, lowering: Low
     node,
     layer,
     lowering,
-    { argMaxRow: 1, argMaxTurn: channels < LANES ? channels : vectorsFor(channels) },
+    channels < LANES ? { argMaxValue: channels } : { argMaxRow: 1, argMaxTurn: vectorsFor(channels) },
     {
       inputType: typeCode(input),
       outputType: typeCode(output),

@@ -5,6 +5,7 @@ import type { ScatterNode } from '../../../graph/operators/scatter.js';
 import type { SuppressNode } from '../../../graph/operators/suppress.js';
 import type { TopKNode } from '../../../graph/operators/top-k.js';
 import { axisShape, elementCount } from '../../../graph/shape.js';
+import { ASSUMED_CANDIDATES } from './detect.js';
 import { addConstant } from './movement.js';
 import { encodeStep } from '../../../package/records.js';
 import type { Operand } from '../plan.js';
@@ -12,8 +13,6 @@ import type { Lowering } from './operators.js';
 import { typeCode } from './step.js';
 
 const CANDIDATE_BYTES = BigUint64Array.BYTES_PER_ELEMENT;
-/** The estimate of a suppression's time takes each row to cost this many candidates. */
-const CANDIDATES_FOR_A_ROW = 2;
 
 function scratchOf(bytes: number): Operand {
   return { block: { bytes }, bytes };
@@ -27,10 +26,12 @@ export function lowerGather(node: GatherNode, layer: number, { graph, plan, tens
   const table = node.table && addConstant(plan.constants, node.table);
   const bytes = table?.bytes ?? 0;
   const tensor = graph.tensors[node.inputs.at(-1)!];
+  const [runs, values] = [node.inputs[0], node.output].map((id) => elementCount(graph.tensors[id].shape));
+  const isInPlanes = data !== undefined && data.layout.planeChannels !== data.layout.channels;
   plan.steps.push({
     layer,
     blocks: [starts, data, output].flatMap((operand) => operand?.block ?? []),
-    cpuCost: { gatheredValue: elementCount(graph.tensors[node.output].shape) },
+    cpuCost: { selectedRun: runs, gatheredValue: values, gatheredFromPlanes: isInPlanes ? values : 0 },
     cpuBytes: output.bytes,
     encode: (emitter) =>
       encodeStep('gather', {
@@ -58,11 +59,11 @@ export function lowerScatter(node: ScatterNode, layer: number, { graph, plan, te
   const [starts, data, updates] = node.inputs.map((id) => tensors.read(id, 'dense', layer));
   const output = tensors.create(node.output, 'dense');
   const offsets = addConstant(plan.constants, node.offsets);
-  const [, copied, written] = node.inputs.map((id) => elementCount(graph.tensors[id].shape));
+  const [runs, copied, written] = node.inputs.map((id) => elementCount(graph.tensors[id].shape));
   plan.steps.push({
     layer,
     blocks: [starts, data, updates, output].map(({ block }) => block),
-    cpuCost: { lookup: copied, gatheredValue: written },
+    cpuCost: { selectedRun: runs, keptValue: copied, scatteredValue: written },
     encode: (emitter) =>
       encodeStep('scatter', {
         layer,
@@ -81,10 +82,17 @@ export function lowerTopK(node: TopKNode, layer: number, { graph, plan, tensors 
   const output = tensors.create(node.output, 'dense');
   const [from, to] = [node.inputs[0], node.output].map((id) => graph.tensors[id].shape);
   const scratch = scratchOf(to[node.axis] * CANDIDATE_BYTES);
+  // Of values in no order, the first enter the heap, and then ever fewer. Each of the best also leaves it.
+  const [size, count] = [from[node.axis], to[node.axis]];
+  const sinking = elementCount(to) * (2 + Math.log(size / count));
   plan.steps.push({
     layer,
     blocks: [input, output, scratch].map(({ block }) => block),
-    cpuCost: { offeredValue: elementCount(from), rankedValue: elementCount(to) },
+    cpuCost: {
+      offeredValue: elementCount(from),
+      rankedValue: elementCount(to),
+      heapLevel: sinking * Math.log2(count),
+    },
     encode: (emitter) =>
       encodeStep('topK', {
         layer,
@@ -103,11 +111,17 @@ export function lowerSuppress(node: SuppressNode, layer: number, { graph, plan, 
   const output = tensors.create(node.output, 'dense');
   const { shape } = graph.tensors[node.inputs[1]];
   const [rows] = graph.tensors[node.output].shape;
+  const candidates = Math.min(elementCount(shape), ASSUMED_CANDIDATES);
   const scratch = scratchOf(elementCount(shape) * CANDIDATE_BYTES + rows * Uint32Array.BYTES_PER_ELEMENT);
   plan.steps.push({
     layer,
     blocks: [boxes, scores, output, scratch].map(({ block }) => block),
-    cpuCost: { offeredValue: elementCount(shape), rankedValue: CANDIDATES_FOR_A_ROW * rows },
+    cpuCost: {
+      comparedScore: elementCount(shape),
+      suppressionCandidate: candidates,
+      rivalBox: (candidates * Math.min(rows, candidates)) / (2 * shape[0] * shape[1]),
+      keptValue: elementCount(graph.tensors[node.output].shape),
+    },
     cpuBytes: scores.bytes,
     encode: (emitter) =>
       encodeStep('suppress', {

@@ -1,16 +1,8 @@
-/** The kernels of an engine without a vector unit, and the detectors' decoder. */
-import type { CostUnit, CpuCost } from '../../../host/backend/program/cpu/cost.js';
+/** The kernels of an engine without a vector unit. */
 import type { ElementType, Graph } from '../../../host/graph/graph.js';
-import type { DetectNode } from '../../../host/graph/operators/detect.js';
 import { FULL_RANGE } from '../../../host/graph/quantisation.js';
 import { toRescale } from '../../../host/graph/rescale.js';
-import { decoderGraph, mapsFor } from '../../../tests/answers/decoder-graphs.js';
 import { WideBuilder } from '../../../tests/compiler/wide-graphs.js';
-import type { Workload } from './workloads.js';
-
-const PRIOR_VALUES = 6;
-
-const CANDIDATE_UNITS: CostUnit[] = ['candidateScore', 'candidateBox', 'candidateClass', 'candidateBin'];
 
 function attention(tokens: number, depth: number, type: ElementType): Graph {
   const builder = new WideBuilder();
@@ -60,35 +52,8 @@ function maps(side: number, channels: number, factor: number): Graph {
   return graph;
 }
 
-/** No row passes the threshold, or every row does. The estimate's number of candidates is only an assumption. */
-function decoder(seed: number, passes: boolean): Workload {
-  const graph = decoderGraph([seed], {
-    scoreFunction: 'sigmoid',
-    threshold: 0.25,
-    candidates: 4096,
-    everyClass: false,
-  });
-  // As in a real detector, the maps are int8, and so large that the scan outweighs its set-up.
-  for (const port of graph.inputs) {
-    const { name, shape } = graph.tensors[port.tensor];
-    port.shape = shape.with(1, shape[1] * (passes ? 1 : 40));
-    graph.tensors[port.tensor] = { name, shape: port.shape, scale: 0.07, zeroPoint: 20 };
-  }
-  for (const level of (graph.nodes[0] as DetectNode).levels)
-    level.priors = level.priors.slice(0, PRIOR_VALUES * level.anchors);
-  const inputs = passes ? mapsFor(graph, 1, 3) : mapsFor(graph, -4, -3);
-  const actualCost = (cost: CpuCost): CpuCost => {
-    const candidates = passes ? cost.objectnessScan! + cost.classScan! : 0;
-    const scaled = CANDIDATE_UNITS.map(
-      (unit) => [unit, (cost[unit]! * candidates) / cost.candidateBox!] as const,
-    );
-    return { ...cost, ...Object.fromEntries(scaled) };
-  };
-  return { graph, inputs, actualCost };
-}
-
-export function mapWorkloads(): Workload[] {
-  const graphs = [
+export function mapGraphs(): Graph[] {
+  return [
     attention(8, 64, 'int8'),
     attention(50, 16, 'int8'),
     attention(64, 48, 'int16'),
@@ -96,6 +61,4 @@ export function mapWorkloads(): Workload[] {
     maps(16, 21, 4),
     maps(9, 64, 2),
   ];
-  const decoders = [1, 2, 3, 4, 5, 6].flatMap((seed) => [decoder(seed, true), decoder(seed, false)]);
-  return [...graphs.map((graph) => ({ graph })), ...decoders];
 }
