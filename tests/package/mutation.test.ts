@@ -1,13 +1,16 @@
 import { expect, test } from 'vitest';
 import { ZynapseError } from '../../host/base/errors.js';
 import { runReference } from '../../host/graph/reference/interpreter.js';
-import { Firmware } from '../../host/harness/firmware.js';
+import { Firmware, instantiateFirmware } from '../../host/harness/firmware.js';
 import { COMPUTE, descriptorWords, HEADER, type Compute } from '../../host/package/fabric/descriptor.js';
 import { packageGraph, readPackage } from '../../host/package/index.js';
 import { decodeRecord } from '../../host/package/records.js';
 import { COMPUTE_FIELDS, OPCODES } from '../../hw-design/interface/descriptors.js';
+import { HEADER_BYTES } from '../../hw-design/interface/package.js';
 import { STEP_KINDS } from '../../hw-design/interface/steps.js';
+import { decoderGraph } from '../answers/decoder-graphs.js';
 import { alternating, compiled, randomInputs } from '../compiler/graphs.js';
+import { selectionSample, SMALL_SELECTION } from '../compiler/selection-graphs.js';
 import { everyWideForm, throughTheFabric } from '../compiler/wide-graphs.js';
 import { benchFor } from '../harness/bench.js';
 import { resealed } from './edits.js';
@@ -67,10 +70,12 @@ test.each<[string, Partial<Compute>]>([
 });
 
 test.each([
-  ['on the CPU', everyWideForm],
-  ['to and from byte planes', throughTheFabric],
-])('no wrong field of an int16 or float step %s makes the firmware trap', async (_, forms) => {
-  const graph = forms().finish();
+  ['an int16 or float step on the CPU', () => everyWideForm().finish()],
+  ['a step to and from byte planes', () => throughTheFabric().finish()],
+  ['a decoder', () => decoderGraph([4])],
+  ['a step with computed positions', () => selectionSample(SMALL_SELECTION).graph],
+])('no wrong field of %s makes the firmware trap', async (_, graphOf) => {
+  const graph = graphOf();
   const pkg = compiled(graph);
   const inputs = randomInputs(graph, 1);
   const firmware = await Firmware.boot(benchFor([pkg]).board);
@@ -100,4 +105,33 @@ test.each([
   }
   expect(outcomes.run).toBeGreaterThan(0);
   expect(outcomes.refused).toBeGreaterThan(outcomes.run);
+});
+
+test('no wrong field of a task makes the firmware trap as it gives its answers', async () => {
+  const pkg = compiled({ ...decoderGraph([4], { threshold: 0.01 }), labels: ['cat'] });
+  const { board } = benchFor([pkg]);
+  const firmware = await instantiateFirmware(board);
+  expect(firmware.boot()).toBe(0);
+  const { constants, task } = decodeRecord('header', pkg.bytes);
+  const outcomes = { answers: 0, refused: 0 };
+  for (let field = 0; field < task.bytes; field += 4) {
+    for (const value of [0, 1, 2, 3, 4, 5, 6, 1000, 0x7fffffc0, 0xffffffff]) {
+      const file = resealed(pkg.bytes, (_, copy) =>
+        new DataView(copy.buffer).setUint32(constants.offset + task.offset + field, value, true),
+      );
+      board.memory.bytes.set(file.subarray(0, HEADER_BYTES), firmware.headerAddress());
+      board.memory.bytes.set(file, firmware.reserveModel(file.length));
+      const handle = firmware.commitModel();
+      outcomes.refused += Number(handle === 0);
+      if (handle === 0) continue;
+      expect([firmware.startModel(handle, 0, 0), firmware.continueModel(handle, 1)]).toEqual([0, 0]);
+      for (let rank = 0; rank < Math.min(firmware.answerCount(handle) >>> 0, 50); rank++) {
+        expect(firmware.selectAnswer(handle, rank)).toBe(0);
+        expect(firmware.answerLabelBytes()).toBeLessThanOrEqual('cat'.length);
+        outcomes.answers++;
+      }
+      firmware.unloadModel(handle);
+    }
+  }
+  expect(Math.min(outcomes.answers, outcomes.refused)).toBeGreaterThan(50);
 });

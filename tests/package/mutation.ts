@@ -9,6 +9,8 @@ import { seal } from '../../host/package/checksums.js';
 import { packageGraph, readPackage } from '../../host/package/index.js';
 import { bytesOf, decodeRecord } from '../../host/package/records.js';
 import { HEADER_BYTES, SECTIONS, type SectionName } from '../../hw-design/interface/package.js';
+import { decoderGraph } from '../answers/decoder-graphs.js';
+import { carryingGraph, selectionSample, SMALL_SELECTION } from '../compiler/selection-graphs.js';
 import { alternating, compiled, platformOf, randomInputs } from '../compiler/graphs.js';
 import { throughTheFabric } from '../compiler/wide-graphs.js';
 import { benchFor } from '../harness/bench.js';
@@ -55,8 +57,13 @@ export async function mutatePackages(count: number, firstSeed = 0): Promise<Pack
     const bytes = compileGraph(graph, { platform: platformOf(), fc: stored.fc, skipZeros: stored.skipZeros });
     return { pkg: readPackage(bytes, name), inputs: randomInputs(graph, 1) };
   });
-  const inBytePlanes = throughTheFabric().finish();
-  subjects.push({ pkg: compiled(inBytePlanes), inputs: randomInputs(inBytePlanes, 1) });
+  const others = [
+    throughTheFabric().finish(),
+    { ...decoderGraph([4]), labels: ['cat'] },
+    selectionSample(SMALL_SELECTION).graph,
+    carryingGraph([1, 2, 3, 5], 'int8', 'int16'),
+  ];
+  for (const graph of others) subjects.push({ pkg: compiled(graph), inputs: randomInputs(graph, 1) });
   const largest = subjects
     .map(({ pkg }) => pkg)
     .reduce((a, b) => (a.report.arenaBytes > b.report.arenaBytes ? a : b));
