@@ -6,11 +6,13 @@ import { execFile } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { pythonWithNumpy } from '../../host/api/doctor.js';
 import { packagePath } from '../../host/base/package-root.js';
 import { runTool } from '../../host/base/run-tool.js';
-import { platformOf } from '../compiler/graphs.js';
+import { compileModel, prepareCard, runModel, saveCard, savePackage } from '../../host/index.js';
+import { compiled, platformOf } from '../compiler/graphs.js';
+import { carryingGraph } from '../compiler/selection-graphs.js';
 import { examplePath, zynapseJson } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
 import {
@@ -190,4 +192,50 @@ test('the Python module passes its checks, on the simulator and through the Linu
   expect(
     await checks('Linux', { PYTHONPATH: mocked, ...mockKernel('python', join(card, 'fashion.zyn')) }),
   ).toBe('4 passed\n');
+});
+
+describe('boxes and states', () => {
+  const shapes = (path: string): string => packagePath('examples/shapes', path);
+  const [detector, delay] = ['shapes.zyn', 'delay.zyn'].map((name) => scratch.path(name));
+  let frame: string;
+  let boxes: object[];
+
+  beforeAll(async () => {
+    const picture = shapes('images/train/00.jpg');
+    const calibrate = [shapes('images/train')];
+    savePackage(await compileModel(shapes('shapes.onnx'), { task: 'detect', calibrate }), detector);
+    savePackage(compiled(carryingGraph([1, 4], 'float32', 'int16')), delay);
+    const contents = await prepareCard([detector], { inputs: [picture] });
+    saveCard(contents, scratch.path('shapes'));
+    frame = scratch.path(`shapes/${contents.models[0].samples[0]}`);
+    boxes = (await runModel(detector, [picture])).samples[0].boxes!.map(
+      ({ index, label, score, x, y, width, height }) => ({
+        index,
+        label,
+        ...Object.fromEntries(
+          Object.entries({ score, x, y, width, height }).map(([name, value]) => [
+            name,
+            expect.closeTo(value, 3),
+          ]),
+        ),
+      }),
+    );
+    expect(boxes.length).toBeGreaterThan(1);
+  });
+
+  /** Each program runs the picture and then a black one, and streams 0.25, 0.5 and, after a rewind, 0.75. */
+  const expected = () => ({ boxes, blackBoxes: 0, states: [0, 0.25, 0] });
+
+  test('are those of the host in C', async () => {
+    const program = scratch.path('answers');
+    const sources = [testSource('answers.c'), join(native, 'libzynapse.a')];
+    await runTool('gcc', ['-Wall', '-Werror', `-I${sdk.path('include')}`, ...sources, '-lm', '-o', program]);
+    expect(JSON.parse(await run(program, [detector, frame, delay]))).toEqual(expected());
+  });
+
+  test('and in Python', async () => {
+    const args = [packagePath('tests', 'sdk', 'answers.py'), detector, frame, delay];
+    const printed = await run(pythonWithNumpy()!, args, { PYTHONPATH: join(native, 'python') });
+    expect(JSON.parse(printed)).toEqual(expected());
+  });
 });

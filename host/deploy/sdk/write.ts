@@ -14,6 +14,7 @@ import { simdeHeaders } from '../arm/simde.js';
 import { librarySources } from './library.js';
 
 const LAYOUT_FILE = 'src/layout.h';
+const CALLER_FILES = ['src/zynapse.c', 'src/state.h', 'src/imports.h'];
 const PYTHON_FILE = 'python/zynapse.py';
 
 /** Users start their own programs from these, so writing the library again leaves them alone. */
@@ -71,7 +72,7 @@ export async function writeSdk(folder: string): Promise<string[]> {
   checkFolder(folder);
   const simde = Array.from(simdeHeaders(), ([path, bytes]) => [`src/simde/${path}`, bytes] as const);
   const texts = writtenFiles();
-  const { source, header } = await librarySources(texts.get('src/zynapse.c')!);
+  const { source, header } = await librarySources(CALLER_FILES.map((path) => texts.get(path)!).join(''));
   texts.set('src/firmware.c', source);
   texts.set('src/firmware.h', header);
   texts.set('src/wasm-rt.h', readFileSync(packagePath('host', 'deploy', 'arm', 'wasm-rt.h'), 'utf8'));
