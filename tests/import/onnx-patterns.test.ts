@@ -13,7 +13,8 @@ import { runOnTarget } from '../support/on-target.js';
 import { runOnnxruntime, type OracleTensor } from '../support/onnxruntime.js';
 import { largestDifference, largestMagnitude, runAsFile } from './float-run.js';
 import { onnxFile } from './onnx-file.js';
-import { FLOAT_PATTERNS, QUANTISED_PATTERNS, type Pattern } from './onnx-patterns.js';
+import { FLOAT_PATTERNS, type Pattern } from './onnx-patterns.js';
+import { QUANTISED_PATTERNS } from './onnx-quantised-patterns.js';
 
 function inputsOf({ input, moreInputs = {} }: Pattern): (OracleTensor & { values: Float32Array })[] {
   const random = new Random(3);
