@@ -25,6 +25,7 @@ const PUBLISHED_GMAC: Record<string, string> = {
   lenet: '0.000354048',
   cifarnet: '0.005299680',
   'mnist-cnn': '0.000785660',
+  'kws-cnn': '0.003914280',
 };
 
 describe('benchmark networks', () => {

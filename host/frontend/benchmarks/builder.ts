@@ -1,5 +1,5 @@
 import { Random } from '../../base/random.js';
-import type { Graph, Port, Quantisation, Tensor, TensorId } from '../../graph/graph.js';
+import type { Graph, Pair, Port, Quantisation, Tensor, TensorId } from '../../graph/graph.js';
 import type { Node } from '../../graph/operators/index.js';
 import { FULL_RANGE } from '../../graph/quantisation.js';
 import { addRescales, toRescale } from '../../graph/rescale.js';
@@ -15,7 +15,7 @@ import {
   type ActivationSample,
 } from './activation-sample.js';
 import { seededWeights, SUM_SPREAD } from './seeded-weights.js';
-import { windowGeometry, type PaddingRule } from './window-geometry.js';
+import { pairOf, windowGeometry, type PaddingRule } from './window-geometry.js';
 
 /** A ReLU's range ends at 6, so ReLU and ReLU6 are the same clamp. */
 export type Activation = 'relu' | 'none';
@@ -23,7 +23,7 @@ export type Activation = 'relu' | 'none';
 export interface ConvShape {
   channels: number;
   kernel: number;
-  stride?: number;
+  stride?: number | Pair;
   /** Half the kernel unless given. */
   padding?: PaddingRule;
   groups?: number;
@@ -57,7 +57,7 @@ function leaky(value: number): number {
   return value < 0 ? LEAKY_SLOPE * value : value;
 }
 
-/** Builds a quantised graph of square feature maps, with seeded weights scaled to keep every layer alive. */
+/** Builds a quantised graph, with seeded weights scaled to keep every layer alive. */
 export class NetworkBuilder {
   readonly input: TensorId;
   private readonly tensors: Tensor[] = [];
@@ -67,10 +67,10 @@ export class NetworkBuilder {
 
   constructor(
     private readonly name: string,
-    inputSide: number,
+    inputSize: number | Pair,
     inputChannels = 3,
   ) {
-    const shape = [1, inputSide, inputSide, inputChannels];
+    const shape = [1, ...pairOf(inputSize), inputChannels];
     this.input = this.addTensor('image', shape, covering(0, 1), uniformSample(this.random));
   }
 
@@ -81,7 +81,12 @@ export class NetworkBuilder {
   conv(name: string, input: TensorId, shape: ConvShape): TensorId {
     const { channels, kernel, stride = 1, groups = 1, activation = 'relu' } = shape;
     const padding = shape.padding ?? Math.floor(kernel / 2);
-    const { window, outputSide, coverage } = windowGeometry(this.side(input), kernel, stride, padding);
+    const { window, outputSize, coverage } = windowGeometry(
+      this.size(input),
+      kernel,
+      pairOf(stride),
+      padding,
+    );
     const quantisation = rangeAfter(activation, SUM_LIMIT);
     const { parameters, sums } = seededWeights(this.random, {
       outputChannels: channels,
@@ -91,7 +96,7 @@ export class NetworkBuilder {
       inputSample: this.samples[input],
       output: quantisation,
     });
-    const output = this.addTensor(name, [1, outputSide, outputSide, channels], quantisation, sums);
+    const output = this.addTensor(name, [1, ...outputSize, channels], quantisation, sums);
     this.nodes.push({
       op: 'conv',
       name,
@@ -149,8 +154,8 @@ export class NetworkBuilder {
   }
 
   maxPool(name: string, input: TensorId, { kernel, stride, padding = 0 }: PoolShape): TensorId {
-    const { window, outputSide } = windowGeometry(this.side(input), kernel, stride, padding);
-    const shape = [1, outputSide, outputSide, this.channels(input)];
+    const { window, outputSize } = windowGeometry(this.size(input), kernel, pairOf(stride), padding);
+    const shape = [1, ...outputSize, this.channels(input)];
     const sample = maxPoolSample(this.samples[input], kernel * kernel);
     const output = this.addTensor(name, shape, this.tensors[input], sample);
     this.nodes.push({ op: 'maxPool', name, inputs: [input], output, ...window, clamp: FULL_RANGE });
@@ -160,26 +165,26 @@ export class NetworkBuilder {
   globalAverage(name: string, input: TensorId): TensorId {
     const shape = [1, 1, 1, this.channels(input)];
     const output = this.addTensor(name, shape, this.tensors[input], meanSample(this.samples[input]));
-    const rescale = toRescale(1 / this.side(input) ** 2);
+    const rescale = toRescale(1 / elementCount(this.size(input)));
     this.nodes.push({ op: 'mean', name, inputs: [input], output, rescale, clamp: FULL_RANGE });
     return output;
   }
 
   /** The inputs must end in the same activation, so that they share a quantisation. */
   concat(name: string, inputs: TensorId[]): TensorId {
-    const side = this.side(inputs[0]);
+    const size = this.size(inputs[0]);
     const channelCounts = inputs.map((input) => this.channels(input));
     const channels = channelCounts.reduce((sum, count) => sum + count);
     const parts = inputs.map((input) => this.samples[input]);
     const sample = joinSamples(parts, channelCounts);
-    const output = this.addTensor(name, [1, side, side, channels], this.tensors[inputs[0]], sample);
+    const output = this.addTensor(name, [1, ...size, channels], this.tensors[inputs[0]], sample);
     this.nodes.push({ op: 'concat', name, inputs, output });
     return output;
   }
 
   upsample(name: string, input: TensorId, factor: number): TensorId {
-    const side = this.side(input) * factor;
-    const shape = [1, side, side, this.channels(input)];
+    const size = this.size(input).map((side) => side * factor);
+    const shape = [1, ...size, this.channels(input)];
     const output = this.addTensor(name, shape, this.tensors[input], this.samples[input]);
     this.nodes.push({ op: 'upsample', name, inputs: [input], output, factor: [factor, factor] });
     return output;
@@ -196,8 +201,9 @@ export class NetworkBuilder {
     };
   }
 
-  private side(tensor: TensorId): number {
-    return mapShape(this.tensors[tensor].shape).width;
+  private size(tensor: TensorId): Pair {
+    const { height, width } = mapShape(this.tensors[tensor].shape);
+    return [height, width];
   }
 
   private port(tensor: TensorId): Port {

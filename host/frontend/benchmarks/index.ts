@@ -1,19 +1,20 @@
 import { UsageError } from '../../base/errors.js';
 import type { Progress } from '../../base/progress.js';
-import type { Graph, TensorId } from '../../graph/graph.js';
+import type { Graph, Pair, TensorId } from '../../graph/graph.js';
 import { alexnet, alexnetConvolutions } from './alexnet.js';
 import { NetworkBuilder } from './builder.js';
 import { inceptionV1 } from './inception.js';
 import { lstm256 } from './lstm.js';
 import { mobilenetV1, mobilenetV2 } from './mobilenet.js';
 import { resnet18, resnet50 } from './resnet.js';
-import { cifarnet, lenet, mnistCnn } from './small.js';
+import { cifarnet, kwsCnn, lenet, mnistCnn } from './small.js';
 import { squeezenet10, squeezenet11 } from './squeezenet.js';
 import { vgg16, vgg16Convolutions, vgg16FirstFc } from './vgg.js';
 import { yolov3Tiny } from './yolo.js';
 
 interface Topology {
-  inputSide: number;
+  /** Or the height and the width. */
+  inputSide: number | Pair;
   /** 3 unless given. */
   inputChannels?: number;
   /** Adds the layers and returns the outputs. */
@@ -37,6 +38,7 @@ const TOPOLOGIES = new Map<string, Topology>([
   ['lenet', { inputSide: 28, inputChannels: 1, build: lenet }],
   ['cifarnet', { inputSide: 24, build: cifarnet }],
   ['mnist-cnn', { inputSide: 28, inputChannels: 1, build: mnistCnn }],
+  ['kws-cnn', { inputSide: [26, 49], inputChannels: 1, build: kwsCnn }],
 ]);
 
 const LSTM_NETWORK = 'lstm256';

@@ -33,3 +33,14 @@ export function mnistCnn(network: NetworkBuilder): TensorId[] {
   features = network.maxPool('pool2', features, POOL);
   return [network.fc('fc', features, 10, 'none')];
 }
+
+/** The keyword spotter of soNN, a row-stationary array in a course report on digital IC design (2021). */
+export function kwsCnn(network: NetworkBuilder): TensorId[] {
+  const unpadded = { kernel: 3, padding: 0 };
+  let features = network.conv('conv1', network.input, { ...unpadded, channels: 28, stride: [1, 2] });
+  features = network.conv('conv2', features, { ...unpadded, channels: 24 });
+  features = network.conv('conv3', features, { ...unpadded, channels: 16, stride: [2, 1] });
+  features = network.conv('conv4', features, { ...unpadded, channels: 12, stride: [1, 2] });
+  features = network.fc('fc1', features, 30, 'relu');
+  return [network.fc('fc2', features, 12, 'none')];
+}

@@ -1,4 +1,4 @@
-import type { Window } from '../../graph/graph.js';
+import type { Pair, Window } from '../../graph/graph.js';
 
 /**
  * A number pads every side. `same` is TensorFlow's rule, which puts an odd pixel at the end.
@@ -8,7 +8,7 @@ export type PaddingRule = number | 'same' | 'ceil';
 
 export interface WindowGeometry {
   window: Window;
-  outputSide: number;
+  outputSize: Pair;
   /** The share of all taps that fall on the input and not on padding. */
   coverage: number;
 }
@@ -20,27 +20,36 @@ function paddingOf(side: number, kernel: number, stride: number, rule: PaddingRu
   return [Math.floor(total / 2), Math.ceil(total / 2)];
 }
 
-/** A square window over a square map. */
-export function windowGeometry(
+export function pairOf(sides: number | Pair): Pair {
+  return typeof sides === 'number' ? [sides, sides] : sides;
+}
+
+function alongAxis(
   side: number,
   kernel: number,
   stride: number,
   rule: PaddingRule,
-): WindowGeometry {
+): Record<'before' | 'after' | 'outputs' | 'coverage', number> {
   const [before, after] = paddingOf(side, kernel, stride, rule);
-  const outputSide = Math.floor((side + before + after - kernel) / stride) + 1;
+  const outputs = Math.floor((side + before + after - kernel) / stride) + 1;
   let tapsInside = 0;
-  for (let position = 0; position < outputSide; position++) {
+  for (let position = 0; position < outputs; position++) {
     const first = position * stride - before;
     tapsInside += Math.min(side, first + kernel) - Math.max(0, first);
   }
+  return { before, after, outputs, coverage: tapsInside / (outputs * kernel) };
+}
+
+/** Of a square window. */
+export function windowGeometry(size: Pair, kernel: number, stride: Pair, rule: PaddingRule): WindowGeometry {
+  const [down, across] = size.map((side, axis) => alongAxis(side, kernel, stride[axis], rule));
   return {
     window: {
       kernel: [kernel, kernel],
-      stride: [stride, stride],
-      padding: { top: before, left: before, bottom: after, right: after },
+      stride,
+      padding: { top: down.before, left: across.before, bottom: down.after, right: across.after },
     },
-    outputSide,
-    coverage: (tapsInside / (outputSide * kernel)) ** 2,
+    outputSize: [down.outputs, across.outputs],
+    coverage: down.coverage * across.coverage,
   };
 }
