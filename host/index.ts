@@ -68,7 +68,7 @@ export type { ResizeRule, Task, TaskName } from './graph/task.js';
 export type { CompressionReport } from './package/compression-report.js';
 export type { FcPlacement, Package, PackageLayer, PackageReport } from './package/index.js';
 export { OPTIMISATIONS, type Optimisation } from './package/optimisations.js';
-export type { PipelineSummary, PixelOrder } from './package/pipeline-summary.js';
+export type { Dataflow, PipelineSummary, PixelOrder } from './package/pipeline-summary.js';
 export type { Answer, ClassArea, FoundBox } from './tools/answers/answers.js';
 export type { Prediction } from './tools/answers/scores.js';
 export type { Benchmark, BenchmarkOptions } from './tools/bench/benchmark.js';

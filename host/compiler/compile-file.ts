@@ -192,9 +192,17 @@ export async function loadGraph(path: string, options: ModelOptions): Promise<Gr
 }
 
 /** The same as a back end takes it: calibrated on real data, and with its preprocessing, labels and last layer. */
-export async function loadFinishedModel(path: string, options: ModelOptions): Promise<Graph> {
+export async function loadFinishedModel(
+  path: string,
+  options: ModelOptions,
+): Promise<Pick<Imported, 'graph' | 'check'>> {
   const file = readModelFile(path);
-  if (!isCompiled(file)) return adjusted((await importFile(file, options)).graph, options, file);
+  if (!isCompiled(file)) {
+    const { graph, check } = await importFile(file, options);
+    return { graph: adjusted(graph, options, file), check: options.steps === undefined ? check : undefined };
+  }
   refuseImportFlags(file, options);
-  return adjusted(withPreprocessing(packageGraph(readPackage(file.bytes, file.name)), options), options);
+  return {
+    graph: adjusted(withPreprocessing(packageGraph(readPackage(file.bytes, file.name)), options), options),
+  };
 }

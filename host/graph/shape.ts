@@ -27,6 +27,11 @@ export function macCount(graph: Graph, node: Node): number {
     const [first, output] = [node.inputs[0], node.output].map((id) => graph.tensors[id].shape);
     return (elementCount(output) * mapShape(first).channels) / (node.transposed ? node.heads : 1);
   }
+  if (node.op === 'spectralConv') {
+    // Those of the plain convolution that it stands for.
+    const [input, output] = [node.inputs[0], node.output].map((id) => graph.tensors[id].shape);
+    return elementCount(output) * elementCount(node.kernel) * mapShape(input).channels;
+  }
   if (!('weights' in node)) return 0;
   const { height, width } = mapShape(graph.tensors[node.op === 'lstm' ? node.inputs[0] : node.output].shape);
   return height * width * node.weights.length;

@@ -2,7 +2,7 @@
 
 /** How much of a layer's work is done in one cycle. A layer that has no use for a kind of lane has 1. */
 export interface Lanes {
-  /** Positions of the window. */
+  /** Positions of the window, or in a row-stationary stage its rows. */
   taps: number;
   /** Input channels. */
   inputs: number;
@@ -10,7 +10,14 @@ export interface Lanes {
   outputs: number;
   /** Sums that are requantised. */
   results: number;
+  /** Only in a row-stationary stage: output rows. */
+  columns?: number;
+  /** Only in a spectral stage: copies of the input's spectrum, each of which gives one bin. */
+  copies?: number;
 }
+
+/** The kinds of stage that a convolution can have. */
+export type Dataflow = 'window' | 'row-stationary' | 'spectral';
 
 /** The order in which layers make their pixels: as the next layer asks for them, or row by row. */
 export type PixelOrder = 'backward' | 'raster';
@@ -19,6 +26,8 @@ export interface StageSummary {
   /** The name of its node, or what it does if it has none. */
   name: string;
   kind: string;
+  /** Of a convolution. Absent in a package from before there was a choice. */
+  dataflow?: Dataflow;
   lanes: Lanes;
   /** Modelled, as are the resources. The cycles are those in which it works. */
   cycles: number;
@@ -37,4 +46,6 @@ export interface PipelineSummary {
   dsp: number;
   /** With the FIFOs between the stages. */
   bram36: number;
+  /** What it was made to fit, and synthesis is held to. Absent in an older package. */
+  budget?: { dsp: number; bram36: number };
 }

@@ -69,6 +69,9 @@ export async function loadSubjectGraph(name: string, options: ModelOptions): Pro
   return namesFile(name) ? loadGraph(name, options) : benchNetwork(name, options.progress);
 }
 
-export async function loadFinishedGraph(name: string, options: ModelOptions): Promise<Graph> {
-  return namesFile(name) ? loadFinishedModel(name, options) : benchNetwork(name, options.progress);
+export async function loadFinishedSubject(
+  name: string,
+  options: ModelOptions,
+): ReturnType<typeof loadFinishedModel> {
+  return namesFile(name) ? loadFinishedModel(name, options) : { graph: benchNetwork(name, options.progress) };
 }

@@ -121,6 +121,31 @@ test('the build stops without Vitis HLS, if that fails, or if it has moved a reg
   }
 });
 
+test.each([
+  [{ interval: 2 }, 's2_conv has an initiation interval of 2'],
+  [{ interval: 'none' }, 's2_conv has a loop that is not pipelined'],
+  [{ hls_path_ns: 8.01 }, "takes 8.01 ns, and the clock's period is 8.00 ns"],
+  [{ hls_dsp: 21 }, 'takes 21 DSP slices, and the budget is 20'],
+  [{ hls_bram: 101 }, 'takes 101 block RAMs of 18 Kb, and the budget is 100'],
+  [{ hls_lut: 300_000 }, 'takes 300000 LUTs, and the budget is 218600'],
+  [{ hls_path_ns: 'undef' }, 'has no figure for EstimatedClockPeriod'],
+])('no IP is exported after a synthesis that reports %j', (answers, cause) => {
+  const { status, output, callsOf } = runTcl(zc706.folder, zc706.board, 'hls/run_hls.tcl', { answers });
+  expect([status, callsOf('export_design')]).toEqual([1, []]);
+  expect(output).toContain(cause);
+});
+
+test('a thin margin of the clock is a warning, and so is a miss that the user accepts', () => {
+  writeFileSync(
+    join(zc706.folder, 'hls', 'accept.tcl'),
+    'set env(ZYNAPSE_ACCEPT_MISSES) 1\nsource [file dirname [info script]]/run_hls.tcl\n',
+  );
+  const answers = { interval: 2, hls_path_ns: 7 };
+  const { status, output } = runTcl(zc706.folder, zc706.board, 'hls/accept.tcl', { answers });
+  expect(status, output).toBe(0);
+  expect(output).toMatch(/WARNING.*7 ns of 8.00[^]*WARNING[^]*initiation interval of 2[^]*wrote the IP/);
+});
+
 test('the monitor tells its constants, and counts from a write to the interrupt', () => {
   const { id, fingerprint, inputCount, portCount, portBytes, cycles, clockTicks, control } =
     MONITOR_REGISTERS;

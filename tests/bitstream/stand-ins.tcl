@@ -30,7 +30,7 @@ foreach command {
   create_project add_files update_compile_order create_bd_design apply_bd_automation
   connect_bd_net connect_bd_intf_net assign_bd_address validate_bd_design save_bd_design generate_target
   make_wrapper wait_on_run open_run connect rst fpga configparams dow con bpremove after
-  update_ip_catalog open_project set_top open_solution set_part config_interface csynth_design
+  update_ip_catalog open_project set_top open_solution set_part config_interface
   cosim_design close_design mwr read_verilog read_xdc synth_design opt_design place_design phys_opt_design route_design
 } {
   stand_in $command
@@ -111,10 +111,32 @@ stand_in csim_design {
     error "the test bench has failed"
   }
 }
+# The top's report has the totals, and a stage's has its loop.
+stand_in csynth_design {
+  file mkdir work/solution/syn/report
+  set interval [expr {$::answers(interval) eq "none" ? "" : "<PipelineII>$::answers(interval)</PipelineII>"}]
+  dict for {module text} [dict create zyn_pipeline "
+    <TargetClockPeriod>8.00</TargetClockPeriod> <ClockUncertainty>2.16</ClockUncertainty>
+    <EstimatedClockPeriod>$::answers(hls_path_ns)</EstimatedClockPeriod>
+    <Resources>
+      <BRAM_18K>$::answers(hls_bram)</BRAM_18K> <DSP>$::answers(hls_dsp)</DSP>
+      <FF>9000</FF> <LUT>$::answers(hls_lut)</LUT>
+    </Resources>
+    <AvailableResources><BRAM_18K>1090</BRAM_18K> <DSP>900</DSP></AvailableResources>
+  " s0_read {
+    <LOOP_1><TripCount>15</TripCount> <PipelineII>1</PipelineII></LOOP_1>
+  } s2_conv "
+    <LOOP_1><TripCount>99</TripCount> $interval</LOOP_1>
+  "] {
+    set report [open work/solution/syn/report/${module}_csynth.xml w]
+    puts $report "<profile>$text</profile>"
+    close $report
+  }
+}
 # The driver's header has the form that Vitis HLS gives it, with the top's arguments in their order.
 stand_in export_design {
   set drivers work/solution/impl/ip/drivers/zyn_pipeline_v1_0/src
-  file mkdir $drivers work/solution/syn/report
+  file mkdir $drivers
   close [open work/solution/impl/ip/component.xml w]
   set header [open $drivers/xzyn_pipeline_hw.h w]
   set offset 0x10

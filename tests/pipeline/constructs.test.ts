@@ -3,9 +3,15 @@ import { expect, test } from 'vitest';
 import { hlsFiles } from '../../host/backend/pipeline/emit/folder.js';
 import { smallClassifier } from '../compiler/graphs.js';
 import { checkedForms } from './checked-forms.js';
-import { designOf, EVERY_STAGE_SEEDS, graphOf } from './designs.js';
+import { designOf, EVERY_STAGE_SEEDS, graphOf, stagesFor } from './designs.js';
+import { convolutions } from './layers.js';
 
-const folders = EVERY_STAGE_SEEDS.map((seed) => new Map(hlsFiles(designOf(graphOf(seed), 60))));
+const oneLayer = convolutions([8, 8, 2], [{ outputs: 3, kernel: [3, 3] }]);
+const folders = [
+  ...EVERY_STAGE_SEEDS.map((seed) => designOf(graphOf(seed), 60)),
+  designOf(oneLayer, 60, 'raster', 'row-stationary'),
+  designOf(oneLayer, 60, 'raster', 'spectral'),
+].map((design) => new Map(hlsFiles(design)));
 
 function synthesised(folder: Map<string, string>): string[] {
   return [...folder]
@@ -37,9 +43,38 @@ test('a pragma stands where its array is defined, and never in an inlined functi
     const statements = body.slice(body.indexOf(') {'));
     if (/HLS inline$/m.test(body)) expect(count([body]), body).toBe(1);
     for (const [, variable] of body.matchAll(/variable=(\w+)/g)) {
-      expect(statements).toMatch(new RegExp(`^ +[\\w:<>, ]+ ${variable}[[;(]`, 'm'));
+      expect(statements).toMatch(new RegExp(`^ +[\\w:<>*, ]+ ${variable}[[;(]`, 'm'));
     }
   }
+});
+
+test('every array that a stage defines says how it is stored, and no struct holds one', () => {
+  const code = sources.join('\n');
+  const definition = /^ +(?!return|static|using|else)\w[\w:<>*, ]*[\w>] (\w+)\[[^=(\n]*\]( = \{\})?;$/gm;
+  const arrays = functionBodies().flatMap((body) =>
+    [...body.matchAll(definition)].map(([, name]) => ({ name, body })),
+  );
+  expect(arrays).toHaveLength(code.match(definition)!.length);
+  expect(arrays.length).toBeGreaterThan(20);
+  for (const { name, body } of arrays) expect(body).toContain(` variable=${name} `);
+});
+
+test('no word of a ROM is wider than 4,096 bits, and each output lane has its own', () => {
+  const wide = convolutions([3, 4, 300], [{ outputs: 2, kernel: [3, 3] }]);
+  const { variants } = stagesFor(wide, 'window').find(({ layer }) => layer.kind === 'conv')!;
+  const splits = variants.map(({ lanes, processes }) => {
+    const tables = processes.flatMap((process) =>
+      process.arguments.flatMap((each) => ('table' in each ? each.table : [])),
+    );
+    const {
+      type,
+      dimensions: [roms, , width],
+    } = tables.find(({ name }) => name === 'weights')!;
+    expect(width * (type === 'int8_t' ? 8 : 16)).toBeLessThanOrEqual(4096);
+    return roms / lanes.outputs;
+  });
+  expect(Math.min(...splits)).toBe(1);
+  expect(Math.max(...splits)).toBeGreaterThan(1);
 });
 
 test('nothing that cannot be synthesised, and no access to a stream that does not block', () => {

@@ -87,6 +87,7 @@ export const ENGINE_OPERATORS: { [Name in Op]: EngineOperator<NodeOf<Name>> | un
   topK: undefined,
   suppress: undefined,
   floatConv: undefined,
+  spectralConv: undefined,
   toFloat: undefined,
   matMul: { layers: matMulLayers, needsVectorUnit: true },
   rowSoftmax: { vector: softmaxOperation, needsVectorUnit: true },

@@ -6,6 +6,7 @@ import {
   type Platform,
 } from '../../../hw-design/interface/platform.js';
 import { ZynapseError } from '../../base/errors.js';
+import { listNames } from '../../frontend/network/layer-names.js';
 import type { Graph, TensorId } from '../../graph/graph.js';
 import { keepsPixels } from '../../graph/movement.js';
 import { FLOAT_OPERATORS, operatorOf, type Node } from '../../graph/operators/index.js';
@@ -27,6 +28,7 @@ const FC_ROUND_TRIPS = 3;
 const CLEAR_SAVING = { share: 0.25, ms: 0.05 };
 
 export function placeNodes(graph: Graph, platform: Platform, fc: FcPlacement): Placement[] {
+  refuseSpectralLayers(graph);
   const madeOnFabric = new Set<TensorId>();
   const madeOnCpu = new Set<TensorId>();
   const wanted = wantedOnFabric(graph, platform, fc);
@@ -68,6 +70,15 @@ export function placeNodes(graph: Graph, platform: Platform, fc: FcPlacement): P
     );
   }
   return placements;
+}
+
+function refuseSpectralLayers({ name, nodes }: Graph): void {
+  const spectral = nodes.filter(({ op }) => op === 'spectralConv');
+  if (spectral.length === 0) return;
+  throw new ZynapseError(
+    `${name}: the kernels of ${listNames(spectral)} are spectra, and the shared engine has no Fourier transform. ` +
+      'Give the model to `zynapse pipeline`, whose package runs like any other, or use a model with plain convolutions.',
+  );
 }
 
 function isMap(graph: Graph, { output }: Node): boolean {

@@ -5,16 +5,18 @@ import { ZynapseError } from '../../base/errors.js';
 import { formatBytes, formatCount } from '../../base/format.js';
 import type { Progress } from '../../base/progress.js';
 import type { Graph } from '../../graph/graph.js';
-import type { PipelineSummary, PixelOrder } from '../../package/pipeline-summary.js';
+import type { Node } from '../../graph/operators/index.js';
+import type { Dataflow, PipelineSummary, PixelOrder } from '../../package/pipeline-summary.js';
 import { totalOf, type Budget } from './balance.js';
 import { chooseDepths, SHALLOWEST } from './fifo-depths.js';
 import type { Process, Stream, Variant } from './hardware.js';
 import { lowerToLayers } from './layers.js';
 import { orderPixels } from './order.js';
-import { cutGraph, SHARED_ENGINE_ADVICE, type Cut } from './placement.js';
+import { cutGraph, wayOutFor, type Cut } from './placement.js';
 import { BLOCK_BITS, blockRams, DEEPEST_IN_LUTS } from './resources.js';
-import { chooseVariants } from './search.js';
-import { stagesOf, type Stage } from './stages/index.js';
+import { chooseVariants, WORTHWHILE_GAIN } from './search.js';
+import { stagesOf, type AllowedDataflows, type Stage } from './stages/index.js';
+import { LARGE_MAP_PIXELS } from './stages/row-stationary.js';
 import { Timeline } from './timing.js';
 
 export const PIXEL_ORDERS: readonly PixelOrder[] = ['backward', 'raster'];
@@ -29,6 +31,7 @@ export interface Fifo extends Stream {
 export interface Design extends Budget {
   graph: Graph;
   platform: Platform;
+  budget: Budget;
   cut: Cut;
   order: PixelOrder;
   stages: Stage[];
@@ -44,14 +47,17 @@ export interface DesignOptions {
   budget: Budget;
   /** The faster unless given. */
   order?: PixelOrder;
+  /** By index into the graph's nodes. The search chooses for the other plain convolutions. */
+  dataflows?: ReadonlyMap<number, Dataflow>;
   progress?: Progress;
 }
 
-type Outline = Pick<Design, 'graph' | 'platform' | 'cut' | 'order' | 'stages'>;
+type Outline = Pick<Design, 'graph' | 'platform' | 'budget' | 'cut' | 'order' | 'stages'>;
 
-function outlineOf(graph: Graph, platform: Platform, cut: Cut, order: PixelOrder): Outline {
+function outlineOf(given: Omit<Outline, 'stages'>, allowed: AllowedDataflows): Outline {
+  const { graph, platform, cut, order } = given;
   const layers = orderPixels(lowerToLayers(graph, cut), order);
-  return { graph, platform, cut, order, stages: stagesOf(graph, platform, layers) };
+  return { ...given, stages: stagesOf(graph, platform, layers, allowed) };
 }
 
 function complete(outline: Outline, variants: Variant[]): Design {
@@ -68,7 +74,8 @@ function complete(outline: Outline, variants: Variant[]): Design {
 }
 
 /** The design, or else the least that one would need. */
-function fit(outline: Outline, budget: Budget): Design | Budget {
+function fit(outline: Outline, earlier?: Variant[]): Design | Budget {
+  const { budget } = outline;
   const leastOf = (resource: keyof Budget): number =>
     outline.stages.reduce(
       (sum, { variants }) => sum + Math.min(...variants.map((each) => each[resource])),
@@ -76,7 +83,7 @@ function fit(outline: Outline, budget: Budget): Design | Budget {
     );
   let reserved = 0;
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-    const choice = chooseVariants(outline.stages, { ...budget, bram: budget.bram - reserved });
+    const choice = chooseVariants(outline.stages, { ...budget, bram: budget.bram - reserved }, earlier);
     if (!choice) break;
     const design = complete(outline, choice.variants);
     if (design.bram <= budget.bram) return design;
@@ -85,16 +92,40 @@ function fit(outline: Outline, budget: Budget): Design | Budget {
   return { dsp: leastOf('dsp'), bram: leastOf('bram') + reserved };
 }
 
-function doesNotFit({ name }: Graph, { board }: Platform, budget: Budget, need: string): ZynapseError {
+function isDesign(result: Design | Budget): result is Design {
+  return 'cycles' in result;
+}
+
+/** Window stages come first wherever there is a choice, so that a grid is taken only if it does better. */
+function fitEitherWay(outline: Outline): Design | Budget {
+  const stages = outline.stages.map((stage) => {
+    const windows = stage.variants.filter(({ convolving }) => convolving?.dataflow === 'window');
+    return windows.length > 0 && windows.length < stage.variants.length
+      ? { ...stage, variants: windows }
+      : stage;
+  });
+  const plain = fit({ ...outline, stages });
+  if (stages.every((stage, index) => stage === outline.stages[index])) return plain;
+  if (!isDesign(plain)) return fit(outline);
+  const mixed = fit(outline, plain.variants);
+  return isDesign(mixed) && mixed.cycles < (1 - WORTHWHILE_GAIN) * plain.cycles ? mixed : plain;
+}
+
+function doesNotFit(graph: Graph, { board }: Platform, budget: Budget, need: string): ZynapseError {
   return new ZynapseError(
-    `${name} does not fit a pipeline on the ${board.name}: ${need}, and the budget is ${formatCount(budget.dsp)} DSP ` +
-      `slices and ${budget.bram / 2} block RAMs of 36 Kb. ${SHARED_ENGINE_ADVICE}`,
+    `${graph.name} does not fit a pipeline on the ${board.name}: ${need}, and the budget is ${formatCount(budget.dsp)} DSP ` +
+      `slices and ${budget.bram / 2} block RAMs of 36 Kb. ${wayOutFor(graph)}`,
   );
 }
 
+function weightBytesOf(node: Node): number {
+  if (node.op === 'spectralConv') return node.spectra.byteLength;
+  return 'weights' in node ? node.weights.length : 0;
+}
+
 /** Comes first, so that a large network is refused before any of its pixels is scheduled. */
-function checkWeightsFit(graph: Graph, platform: Platform, budget: Budget): void {
-  const bytes = graph.nodes.reduce((sum, node) => sum + ('weights' in node ? node.weights.length : 0), 0);
+export function checkWeightsFit(graph: Graph, platform: Platform, budget: Budget): void {
+  const bytes = graph.nodes.reduce((sum, node) => sum + weightBytesOf(node), 0);
   const mostInLuts = budget.dsp * DEEPEST_IN_LUTS;
   if (8 * (bytes - mostInLuts) <= budget.bram * BLOCK_BITS) return;
   const blocks = Math.ceil((8 * bytes) / BLOCK_BITS);
@@ -103,20 +134,23 @@ function checkWeightsFit(graph: Graph, platform: Platform, budget: Budget): void
 }
 
 export function designPipeline(graph: Graph, platform: Platform, options: DesignOptions): Design {
-  const { budget, order, progress } = options;
+  const { budget, order, dataflows, progress } = options;
   checkWeightsFit(graph, platform, budget);
   const cut = cutGraph(graph);
   const orders = order ? [order] : PIXEL_ORDERS;
+  const allowed: AllowedDataflows = ({ node, inputs }) => {
+    const fixed = dataflows?.get(node!);
+    if (fixed) return [fixed];
+    return inputs[0]?.pixels > LARGE_MAP_PIXELS ? ['window'] : ['window', 'row-stationary'];
+  };
   const task = 'Balancing the stages';
   const results = orders.map((each, index) => {
     progress?.(task, index, orders.length);
-    return fit(outlineOf(graph, platform, cut, each), budget);
+    return fitEitherWay(outlineOf({ graph, platform, budget, cut, order: each }, allowed));
   });
   progress?.(task, orders.length, orders.length);
 
-  const [fastest] = results
-    .filter((result): result is Design => 'cycles' in result)
-    .sort((a, b) => a.cycles - b.cycles);
+  const [fastest] = results.filter(isDesign).sort((a, b) => a.cycles - b.cycles);
   if (fastest) return fastest;
   const [{ dsp, bram }] = results.sort((a, b) => a.bram - b.bram);
   const together = dsp <= budget.dsp && bram <= budget.bram ? ', though not both at once' : '';
@@ -125,7 +159,11 @@ export function designPipeline(graph: Graph, platform: Platform, options: Design
 }
 
 export function restoreDesign(graph: Graph, platform: Platform, summary: PipelineSummary): Design {
-  const outline = outlineOf(graph, platform, cutGraph(graph), summary.order);
+  const { dsp, bram36 } = summary.budget ?? platform.board.capacity;
+  const outline = outlineOf(
+    { graph, platform, budget: { dsp, bram: 2 * bram36 }, cut: cutGraph(graph), order: summary.order },
+    (_, index) => [summary.stages[index]?.dataflow ?? 'window'],
+  );
   const variants = outline.stages.flatMap(
     (stage, index) =>
       stage.variants.find(({ lanes }) => isDeepStrictEqual(lanes, summary.stages[index]?.lanes)) ?? [],

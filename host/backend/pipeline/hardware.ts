@@ -1,7 +1,7 @@
 /** A layer as hardware: calls of the templates in hw-design/hls/zyn/, with what they cost and when they do what. */
 import type { Platform } from '../../../hw-design/interface/platform.js';
 import type { Graph } from '../../graph/graph.js';
-import type { Lanes } from '../../package/pipeline-summary.js';
+import type { Dataflow, Lanes } from '../../package/pipeline-summary.js';
 import type { PipelineLayer } from './layers.js';
 
 export interface Stream {
@@ -13,11 +13,27 @@ export interface Stream {
   items: number;
 }
 
+/** Of an item of a stream, and of a word of a memory. Vitis HLS has no wider integers. */
+export const WIDEST_WORD_BITS = 4096;
+
+/** Each item has `lanes` signed values of `bits`. */
+export function vectorStream(name: string, bits: number, lanes: number, items: number): Stream {
+  return {
+    name,
+    type: bits === 8 ? `Pixel<${lanes}>` : `Sums<${bits}, ${lanes}>`,
+    bits: bits * lanes,
+    items,
+  };
+}
+
 /** A number, or the fields of a struct. */
 export type Entry = number | number[];
 
-/** What a step reads of a table: an entry, a row as one word, a row from a ROM for each column, any entries, or all. */
-export type Access = 'entry' | 'word' | 'columns' | 'scattered' | 'whole';
+/**
+ * What a step reads of a table: an entry, a row as one word, a word from each ROM of its first axis, a row from a ROM
+ * for each column, any entries, or all.
+ */
+export type Access = 'entry' | 'word' | 'lanes' | 'columns' | 'scattered' | 'whole';
 
 /** A constant array, which becomes a ROM. */
 export interface Table {
@@ -66,12 +82,22 @@ export interface Cost {
   bram: number;
 }
 
+/** What a convolution's variant does in one run. */
+export interface Convolving {
+  dataflow: Dataflow;
+  /** The real products that it needs, whatever its multipliers spend on them. */
+  products: number;
+  /** Bytes read from and written to its memories. */
+  memoryAccesses: number;
+}
+
 /** One way to build a layer. */
 export interface Variant extends Cost {
   lanes: Lanes;
   /** Of the DSP slices, those that multiply by weights. */
   multipliers: number;
   processes: Process[];
+  convolving?: Convolving;
 }
 
 /** What a layer's variants are made from. */

@@ -21,6 +21,8 @@ export const REACH = {
   regroup: 'run',
   fc: 'all',
   mean: 'all',
+  // An output depends on every pixel of the tiles near it, and those cover the map.
+  spectral: 'all',
   conv: 'window',
   depthwise: 'window',
   maxPool: 'window',
@@ -97,6 +99,8 @@ class LayerList {
         const isDepthwise = node.groups === from.channels && node.groups === to.channels;
         return add(isDepthwise ? 'depthwise' : 'conv', windowSweep(from, to, node, node.dilation));
       }
+      case 'spectralConv':
+        return add('spectral');
       case 'maxPool':
       case 'averagePool':
         return add(node.op, windowSweep(from, to, node));

@@ -6,6 +6,7 @@ import type { ForEachOperator, Node, NodeOf, Op } from '../../graph/operators/in
  */
 export const PIPELINE_OPERATORS = {
   conv: 'pixels',
+  spectralConv: 'pixels',
   fc: 'values',
   lstm: 'none',
   add: 'values',

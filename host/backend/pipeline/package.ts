@@ -15,6 +15,7 @@ import { lowerPhases } from '../program/lower.js';
 import type { Phase } from '../program/phases.js';
 import { buildReport } from '../program/report.js';
 import type { Design } from './design.js';
+import type { Variant } from './hardware.js';
 import { portsOf, wordsOf } from './ports.js';
 
 /** Of all that the results depend on, and of the lanes. Names, labels and the CPU's steps are not in it. */
@@ -48,9 +49,17 @@ function fingerprintOf({ graph, cut, order, variants }: Design): number {
 function summarise(design: Design): PipelineSummary {
   const { graph, order, variants } = design;
   const stages = design.stages.map(({ layer, name }, index) => {
-    const { lanes, cycles, dsp, bram } = variants[index];
+    const { lanes, cycles, dsp, bram, convolving } = variants[index];
     const title = layer.node === undefined ? name : graph.nodes[layer.node].name;
-    return { name: title, kind: layer.kind, lanes, cycles, dsp, bram36: bram / 2 };
+    return {
+      name: title,
+      kind: layer.kind,
+      dataflow: convolving?.dataflow,
+      lanes,
+      cycles,
+      dsp,
+      bram36: bram / 2,
+    };
   });
   const multipliers = variants.reduce((sum, variant) => sum + variant.multipliers, 0);
   return {
@@ -60,6 +69,7 @@ function summarise(design: Design): PipelineSummary {
     multipliers,
     dsp: design.dsp,
     bram36: design.bram / 2,
+    budget: { dsp: design.budget.dsp, bram36: design.budget.bram / 2 },
   };
 }
 
@@ -91,8 +101,17 @@ function addPipelineStep({ cut, cycles }: Design, { plan, tensors }: Lowering): 
   });
 }
 
-export function describeLanes({ taps, inputs, outputs }: Lanes): string {
+export function describeLanes({ taps, inputs, outputs, columns, copies }: Lanes): string {
+  if (columns !== undefined) return `grid of ${taps * inputs} x ${columns * outputs}`;
+  if (copies !== undefined) return `${outputs} complex, ${copies} ${copies === 1 ? 'copy' : 'copies'}`;
   return `${taps} x ${inputs} x ${outputs}`;
+}
+
+function describeSchedule({ lanes, convolving }: Variant): string {
+  const dataflow = convolving?.dataflow ?? 'window';
+  return dataflow === 'window'
+    ? `${describeLanes(lanes)} lanes of taps, inputs and outputs`
+    : `${dataflow}: ${describeLanes(lanes)}`;
 }
 
 function withStages(report: PackageReport, design: Design): PackageReport {
@@ -100,8 +119,7 @@ function withStages(report: PackageReport, design: Design): PackageReport {
     if (layer.where === 'cpu') return layer;
     const variant = design.variants[design.stages.findIndex((stage) => stage.layer.node === index)];
     if (!variant) return { ...layer, schedule: "shares its input's stream" };
-    const schedule = `${describeLanes(variant.lanes)} lanes of taps, inputs and outputs`;
-    return { ...layer, schedule, predictedCycles: variant.cycles };
+    return { ...layer, schedule: describeSchedule(variant), predictedCycles: variant.cycles };
   });
   const words = portsOf(design).reduce((sum, port) => sum + wordsOf(port), 0);
   return {

@@ -8,8 +8,12 @@ import { runsOnCpu } from '../program/cpu/operators.js';
 import type { Placement } from '../program/phases.js';
 import { hasStage, PIPELINE_OPERATORS } from './operators.js';
 
-export const SHARED_ENGINE_ADVICE =
-  'The shared engine has no such limit: use `zynapse compile` or `zynapse run`.';
+/** For a graph that is beyond some limit of a pipeline. */
+export function wayOutFor({ nodes }: Graph): string {
+  return nodes.some(({ op }) => op === 'spectralConv')
+    ? 'The shared engine has no such limit, but it takes only plain convolutions, and no spectral ones.'
+    : 'The shared engine has no such limit: use `zynapse compile` or `zynapse run`.';
+}
 
 /** A pixel is one item of a stream, and this keeps it within 4,096 bits. */
 export const MAX_CHANNELS = 512;
@@ -36,7 +40,7 @@ export function isFullyConnected(graph: Graph, node: Node): boolean {
 }
 
 /** Why the pipeline has no stage for a node, if it has none. */
-function refusalOf(graph: Graph, node: Node): string | undefined {
+export function refusalOf(graph: Graph, node: Node): string | undefined {
   const tensors = [...node.inputs, node.output].map((id) => graph.tensors[id]);
   if (tensors.some(isWide)) return 'it works in int16';
   if (!hasStage(node)) return 'a pipeline has no such stage';
@@ -50,9 +54,9 @@ function refusalOf(graph: Graph, node: Node): string | undefined {
   return undefined;
 }
 
-function adviceFor({ tensors }: Graph): string {
-  const narrowing = tensors.some(isWide) ? 'A pipeline computes in int8: add --precision int8. ' : '';
-  return narrowing + SHARED_ENGINE_ADVICE;
+function adviceFor(graph: Graph): string {
+  const narrowing = graph.tensors.some(isWide) ? 'A pipeline computes in int8: add --precision int8. ' : '';
+  return narrowing + wayOutFor(graph);
 }
 
 /** The nodes without a stage that come before all layers with weights or windows, and whatever feeds them. */
@@ -121,7 +125,7 @@ function portsOf(graph: Graph, { inside, after }: Cut): Pick<Cut, 'inputs' | 'ou
   if (inputs.length + outputs.length > MAX_PIPELINE_PORTS) {
     throw new ZynapseError(
       `${graph.name} would give a pipeline ${inputs.length + outputs.length} inputs and outputs, and it can have ` +
-        `${MAX_PIPELINE_PORTS}. ${SHARED_ENGINE_ADVICE}`,
+        `${MAX_PIPELINE_PORTS}. ${wayOutFor(graph)}`,
     );
   }
   return { inputs, outputs };

@@ -9,12 +9,13 @@ import { widthOf, type Stage } from './stages/index.js';
 import { Timeline } from './timing.js';
 
 const BALANCED_SHARES = [0.9, 1, 0.8, 0.95, 0.65];
+const SHARES_TRIED_AGAIN = 2;
 
 /** A stage is tried at just below these shares of its cycles. */
 const SPEED_UPS = [1, 0.85, 0.65, 0.4];
 
 /** More hardware has to save this share of the latency. */
-const WORTHWHILE_GAIN = 0.002;
+export const WORTHWHILE_GAIN = 0.002;
 
 /** The events that one search may simulate. It then keeps the best so far, which no timer could do repeatably. */
 const EVENT_ALLOWANCE = 1e8;
@@ -118,13 +119,13 @@ function fits({ dsp, bram }: Variant, room: Budget): boolean {
   return dsp <= room.dsp && bram <= room.bram;
 }
 
-/** Undefined if nothing fits. */
-export function chooseVariants(stages: Stage[], budget: Budget): Choice | undefined {
+/** Undefined if nothing fits. `earlier` is the result of a search over fewer variants, and makes this one shorter. */
+export function chooseVariants(stages: Stage[], budget: Budget, earlier?: Variant[]): Choice | undefined {
   const variants = stages.map((stage) => stage.variants);
   const search = new Search(stages, budget);
   const starts = new Set<string>();
-  let best: Choice | undefined;
-  for (const share of BALANCED_SHARES) {
+  let best = earlier && totalOf(earlier).bram <= budget.bram ? search.improve(earlier) : undefined;
+  for (const share of best ? BALANCED_SHARES.slice(0, SHARES_TRIED_AGAIN) : BALANCED_SHARES) {
     if (best && search.isExhausted && share < 1) continue;
     const balanced = balance(variants, { ...budget, dsp: Math.floor(share * budget.dsp) });
     const key = JSON.stringify(balanced?.map(({ lanes }) => lanes));

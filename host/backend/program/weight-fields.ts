@@ -7,6 +7,14 @@ export const SKIPPING_SCHEDULE = 'SIMD, skipping inputs at the zero point';
 
 /** What a package's report says of a layer's weights, and of how the CPU reads them if that is unusual. */
 export function weightFields(node: Node, stored: StoredWeights | undefined): Partial<PackageLayer> {
+  if (node.op === 'spectralConv') {
+    const { kept, bins, spectra } = node;
+    return {
+      encoding: `${kept} bins`,
+      weightBits: 8 * spectra.BYTES_PER_ELEMENT,
+      weightBytes: spectra.byteLength + bins.byteLength,
+    };
+  }
   if (!('weights' in node)) return {};
   const weightBits = storedBits(stored);
   const plainEncoding = stored?.$weights === 'floats' ? 'float32' : 'int8';

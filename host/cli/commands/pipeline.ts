@@ -1,8 +1,11 @@
-import { Option, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import { writePipeline, type Pipeline, type PipelineOptions } from '../../api/pipeline.js';
+import { DATAFLOWS } from '../../backend/pipeline/dataflows.js';
 import { PIXEL_ORDERS } from '../../backend/pipeline/design.js';
 import { CHECK_COMMAND, HLS_COMMAND } from '../../backend/pipeline/emit/folder.js';
 import { cyclesToMs } from '../../compiler/platform.js';
+import type { Dataflow } from '../../package/pipeline-summary.js';
+import { fidelityFields, fidelityLines } from '../fidelity-report.js';
 import {
   addBoardFlag,
   addImportFlags,
@@ -13,7 +16,8 @@ import {
   type JsonFlag,
 } from '../flags.js';
 import { formatCount } from '../format.js';
-import { stageLines } from '../pipeline-report.js';
+import { perLayer } from '../per-layer.js';
+import { dataflowLines, stageLines } from '../pipeline-report.js';
 import { describeSetup, describeTime } from '../summary.js';
 import { formatFacts } from '../table.js';
 import type { Terminal } from '../terminal.js';
@@ -22,7 +26,14 @@ interface PipelineFlags extends PipelineOptions, JsonFlag {
   output: string;
 }
 
-function pipelineLines({ model, file, budget, fifos }: Pipeline, folder: string): string[] {
+function parseDataflow(text: string): Dataflow {
+  const choice = DATAFLOWS.find((known) => known === text);
+  if (choice) return choice;
+  throw new InvalidArgumentError(`Give one of ${DATAFLOWS.join(', ')}, or for a layer NAME=KIND.`);
+}
+
+function pipelineLines(written: Pipeline, folder: string): string[] {
+  const { model, file, budget, fifos } = written;
   const { pipeline, report } = model;
   const deepest = fifos.reduce((found, fifo) => (fifo.depth > found.depth ? fifo : found));
   const onCpu = report.layers.filter(({ where }) => where === 'cpu').map(({ op }) => op);
@@ -41,7 +52,9 @@ function pipelineLines({ model, file, budget, fifos }: Pipeline, folder: string)
   return [
     ...stageLines(pipeline),
     '',
+    ...dataflowLines(written),
     ...facts,
+    ...fidelityLines(model),
     '',
     `Wrote ${file}, for run, eval, bench, sdcard and --pipeline. To check the C++, or to make the IP, run in ${folder}:`,
     `  ${CHECK_COMMAND}`,
@@ -49,7 +62,7 @@ function pipelineLines({ model, file, budget, fifos }: Pipeline, folder: string)
   ];
 }
 
-function pipelineFields({ model, file, budget, fifos }: Pipeline, folder: string): object {
+function pipelineFields({ model, file, ...findings }: Pipeline, folder: string): object {
   const { name, platform, pipeline, report } = model;
   return {
     model: name,
@@ -63,8 +76,8 @@ function pipelineFields({ model, file, budget, fifos }: Pipeline, folder: string
     ms: cyclesToMs(report.predictedCycles, platform),
     cpuMs: report.cpuMs,
     ...pipeline,
-    budget,
-    fifos,
+    ...findings,
+    fidelity: fidelityFields(model),
   };
 }
 
@@ -77,6 +90,11 @@ export function addPipelineCommand(program: Command, terminal: Terminal): void {
   addBoardFlag(addJsonFlag(command))
     .option('--clock <mhz>', "the fabric clock; the board's default unless given", parseClock)
     .addOption(new Option('--order <order>', 'of the pixels; the faster unless given').choices(PIXEL_ORDERS))
+    .option(
+      '--dataflow <kind>',
+      'of the convolutions: window, row-stationary or spectral; or as NAME=KIND,...',
+      perLayer(parseDataflow),
+    )
     .optionsGroup("Budget (the board's usable share unless given):")
     .option('--dsp <n>', 'DSP slices', parseCount)
     .option('--bram <n>', 'block RAMs of 36 Kb', parseCount);

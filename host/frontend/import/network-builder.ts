@@ -239,7 +239,8 @@ export class NetworkBuilder {
     this.reserve(found);
   }
 
-  private slide(input: TensorId, window: Window, dilation: Pair): Pair {
+  /** The height and width that a window makes of a map. */
+  slide(input: TensorId, window: Window, dilation: Pair): Pair {
     const { height, width } = this.featureMap(input);
     const { kernel, stride, padding } = window;
     checkSteps({ kernel, stride, dilation });

@@ -16,6 +16,7 @@ import type { NodeOf } from '../../graph/operators/index.js';
 import type { LstmNode } from '../../graph/operators/lstm.js';
 import { clampTo } from '../../graph/quantisation.js';
 import { elementCount, mapShape } from '../../graph/shape.js';
+import type { SparseKernels } from '../../graph/spectral/bins.js';
 import type { Expression } from './expression.js';
 import { NO_PADDING } from './padding.js';
 
@@ -125,6 +126,8 @@ export interface StoredAddend {
 /** `limits` clamps the result: a fused ReLU is [0, Infinity]. A `rescale` is the file's runtime's own. */
 export type Operation =
   | ({ op: 'conv'; filters: Filters; limits: Range } & ConvGeometry)
+  /** The weights of `spectra` are the real and the imaginary part for each of `bins`. */
+  | ({ op: 'spectralConv'; spectra: FloatFilters; limits: Range } & Window & SparseKernels)
   | ({ op: 'transposedConv'; filters: FloatFilters } & TransposedGeometry)
   | { op: 'fc'; filters: Filters; limits: Range }
   | ({ op: 'lstm'; result: LstmNode['result'] } & LstmParameters)

@@ -17,7 +17,7 @@ const SHARE_AT_FAULT = 1 / 4;
 /** Noise of this many times the predicted comes from clipping, on data that the ranges have not seen. */
 const UNEXPLAINED = 10;
 
-function decibelsOf(ratio: number): number {
+export function reportedDecibels(ratio: number): number {
   return Math.round(10 * Math.min(toDecibels(ratio), FLAWLESS_DB)) / 10;
 }
 
@@ -38,8 +38,8 @@ export class FidelityCheck {
   withFigures(graph: Graph, verdicts: Verdict[]): Graph {
     const outputs = graph.outputs.map((port, index): Port => {
       const { ratio, partRatio, peakRatio } = verdicts[index];
-      const peaks = peakRatio > 0 ? { peakSnrDb: decibelsOf(peakRatio) } : {};
-      const figures = { snrDb: decibelsOf(ratio), partSnrDb: decibelsOf(partRatio), ...peaks };
+      const peaks = peakRatio > 0 ? { peakSnrDb: reportedDecibels(peakRatio) } : {};
+      const figures = { snrDb: reportedDecibels(ratio), partSnrDb: reportedDecibels(partRatio), ...peaks };
       return { ...port, fidelity: { ...figures, samples: this.judge.samples.count, heldOut: this.heldOut } };
     });
     return { ...graph, outputs };
@@ -59,18 +59,23 @@ export class FidelityCheck {
       );
     const worst = worstOf(verdicts);
     options.notice?.(
-      `${graph.name} has ${decibelsOf(worst.ratio)} dB in ${worst.worst}, and more would cost much time. ` +
+      `${graph.name} has ${reportedDecibels(worst.ratio)} dB in ${worst.worst}, and more would cost much time. ` +
         'That is usually enough, but check the accuracy on your own data.',
     );
   }
 
   /** Measures the graph again after `flag` has changed its weights. */
-  afterCompression(graph: Graph, flag: string, options: WarningOptions): Graph {
+  afterCompression(
+    graph: Graph,
+    flag: string,
+    options: WarningOptions,
+    advice = 'Compress fewer layers, or let --max-drop choose them.',
+  ): Graph {
     const verdicts = this.judge.judge(graph);
     const spoilt = verdicts.filter(({ isPoor }, index) => isPoor && !this.attempt.verdicts[index].isPoor);
     if (spoilt.length > 0) {
-      const before = decibelsOf(worstOf(this.attempt.verdicts).ratio);
-      const wayOut = `Without ${flag} it has ${before} dB. Compress fewer layers, or let --max-drop choose them.`;
+      const before = reportedDecibels(worstOf(this.attempt.verdicts).ratio);
+      const wayOut = `Without ${flag} it has ${before} dB. ${advice}`;
       warn(options, 'unfaithful-output', `${findingOf(graph, verdicts, spoilt)} ${wayOut}`);
     }
     return this.withFigures(graph, verdicts);
@@ -121,6 +126,6 @@ function findingOf(graph: Graph, verdicts: Verdict[], faulty: Verdict[]): string
     faulty.length > 1 ? ` (nor ${faulty.length > 2 ? `are ${faulty.length - 1} more` : 'is one more'})` : '';
   return (
     `${graph.name}: output "${graph.outputs[verdicts.indexOf(worst)].name}" is not faithful to the original model${others}: ` +
-    `it has ${decibelsOf(worst.ratio)} dB in ${worst.worst}, and should have ${FAITHFUL_DB}.`
+    `it has ${reportedDecibels(worst.ratio)} dB in ${worst.worst}, and should have ${FAITHFUL_DB}.`
   );
 }

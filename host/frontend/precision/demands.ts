@@ -74,6 +74,7 @@ function whyNot(
       ? 'it takes pixels, which have 8 bits'
       : undefined;
   if (layer.op === 'lstm') return 'the engine runs LSTMs in int8';
+  if (layer.op === 'spectralConv') return 'a spectral stage takes and gives int8';
   return choice === 'float' && !hasFloatForm(network, layer)
     ? `the CPU has no ${layer.op} in float; int16 is the widest`
     : undefined;

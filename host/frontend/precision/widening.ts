@@ -263,7 +263,7 @@ export class Widener {
         !this.demands.narrow.has(id) &&
         !isGate &&
         !readers.some((reader) => readsAsWeights(reader, id)) &&
-        ![layer, ...readers].some((each) => each?.op === 'lstm')
+        ![layer, ...readers].some((each) => each?.op === 'lstm' || each?.op === 'spectralConv')
       );
     });
   }

@@ -18,6 +18,7 @@ import { floatPrelu, floatProduct, floatResize } from './float-maps.js';
 import { floatFormula } from './float-pointwise.js';
 import { floatMean, floatPool } from './float-pooling.js';
 import { floatConv, floatFc } from './float-weighted.js';
+import { floatSpectralConv } from './spectral-layers.js';
 
 export type Observer = (tensor: TensorId, values: Float32Array) => void;
 
@@ -74,6 +75,8 @@ export function runLayer(
   switch (layer.op) {
     case 'conv':
       return floatConv(layer, realFilters(network, layer), input, inputMap, outputMap);
+    case 'spectralConv':
+      return floatSpectralConv(layer, input, [inputMap, outputMap]);
     case 'fc':
       return floatFc(realFilters(network, layer), input);
     case 'lstm':

@@ -10,6 +10,7 @@ import type { Layer, LayerOf } from '../network/network.js';
 import { constantNode, matMulNode } from './attention-nodes.js';
 import { quantiseFilters } from './filters.js';
 import { integerMapNode } from './map-nodes.js';
+import { spectralConvNode } from './spectral-layers.js';
 import { int8Table, toClamp } from './tables.js';
 
 /** The layer's inputs and output are among `tensors`. */
@@ -24,6 +25,8 @@ export function int8Node(layer: Layer, tensors: Tensor[], inputMeans?: Float64Ar
       const geometry = { kernel, stride, padding, dilation, groups };
       return { op: 'conv', ...base, ...geometry, ...lowerFilters(layer, input, output, inputMeans), clamp };
     }
+    case 'spectralConv':
+      return spectralConvNode(layer, input, output);
     case 'fc':
       return { op: 'fc', ...base, ...lowerFilters(layer, input, output, inputMeans), clamp };
     case 'add':

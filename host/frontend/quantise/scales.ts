@@ -33,7 +33,7 @@ export function tensorsToKeepWhole({ nodes, inputs, outputs }: Network, inFloat:
   for (const layer of nodes.toReversed()) {
     const mixesValues =
       !inFloat.has(layer) &&
-      ('filters' in layer || ['add', 'lstm', 'matMul', 'layerNorm'].includes(layer.op));
+      ('filters' in layer || ['add', 'lstm', 'matMul', 'layerNorm', 'spectralConv'].includes(layer.op));
     if (ids.has(layer.output) && !mixesValues) layer.inputs.forEach((id) => ids.add(id));
   }
   inputs.forEach((port) => ids.add(port.tensor));

@@ -18,9 +18,10 @@ export function foldAffine(network: Network): void {
       producer.offset = producer.offset.map((offset, channel) => applyAffine(layer, offset, channel));
       return true;
     }
-    if (!('filters' in producer) || producer.filters.kind !== 'float') return false;
+    const filters = 'filters' in producer ? producer.filters : 'spectra' in producer && producer.spectra;
+    if (!filters || filters.kind !== 'float') return false;
     if ('limits' in producer && !isUnlimited(producer.limits)) return false;
-    scaleFilters(producer.filters, layer);
+    scaleFilters(filters, layer);
     return true;
   });
 }

@@ -34,6 +34,7 @@ import { SCALE_CHANNELS } from './scale-channels.js';
 import { SCATTER } from './scatter.js';
 import { SELECT_CHANNELS } from './select-channels.js';
 import { SOFTMAX } from './softmax.js';
+import { SPECTRAL_CONV } from './spectral-conv.js';
 import { STACK } from './stack.js';
 import { SUM } from './sum.js';
 import { SUPPRESS } from './suppress.js';
@@ -45,6 +46,7 @@ import { UPSAMPLE } from './upsample.js';
 
 export const OPERATORS = {
   conv: CONV,
+  spectralConv: SPECTRAL_CONV,
   fc: FC,
   lstm: LSTM,
   add: ADD,

@@ -98,7 +98,10 @@ export function checkWeighted(node: Weighted, channels: number, weightsPerChanne
   );
 }
 
-export function weightedWithScales<Kind extends Weighted>(node: Kind, change: ScaleChange): Kind {
+export function weightedWithScales<Kind extends Omit<Weighted, 'weights' | 'weightZeroPoints'>>(
+  node: Kind,
+  change: ScaleChange,
+): Kind {
   return {
     ...node,
     bias: node.bias.map((value) => Math.round(value / inputGrowth(change))),

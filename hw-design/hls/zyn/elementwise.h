@@ -18,7 +18,7 @@ void add(hls::stream<Pixel<L::kChannels>>& first, hls::stream<Pixel<L::kChannels
          const int32_t firstTable[kByteValues], const int32_t secondTable[kByteValues],
          hls::stream<Pixel<L::kChannels>>& out) {
   constexpr int kRightShift = L::kShift > 0 ? L::kShift : 0;
-  Pixel<L::kChannels> firstPixel = {}, secondPixel = {}, result = {};
+  Pixel<L::kChannels> firstPixel = {0}, secondPixel = {0}, result = {0};
   Counter<L::kSlices> slice;
   for (int cycle = 0; cycle < L::kCycles; cycle++) {
 #pragma HLS pipeline II=1 style=flp
@@ -27,18 +27,18 @@ void add(hls::stream<Pixel<L::kChannels>>& first, hls::stream<Pixel<L::kChannels
       firstPixel = first.read();
       secondPixel = second.read();
     }
-    Pixel<L::kLanes> firsts = {}, seconds = {}, finished;
-    takeSlice(firstPixel.values, slice.value, firsts.values);
-    takeSlice(secondPixel.values, slice.value, seconds.values);
+    const Pixel<L::kLanes> firsts = sliceOf<L::kLanes>(firstPixel, slice.value());
+    const Pixel<L::kLanes> seconds = sliceOf<L::kLanes>(secondPixel, slice.value());
+    Pixel<L::kLanes> finished = {0};
     for (int lane = 0; lane < L::kLanes; lane++) {
-      const int64_t firstTerm = firstTable[tableIndex(firsts.values[lane])];
-      const ap_int<L::kSumBits> sum(firstTerm + secondTable[tableIndex(seconds.values[lane])]);
+      const int64_t firstTerm = firstTable[tableIndex(valueAt(firsts, lane))];
+      const ap_int<L::kSumBits> sum(firstTerm + secondTable[tableIndex(valueAt(seconds, lane))]);
       const int64_t product = multiplyRounded(sum, L::kMultiplier, L::kShift);
       // Unlike a convolution's, this second rounding takes halves away from zero.
       const int64_t magnitude = shiftRounded(product < 0 ? -product : product, kRightShift);
-      finished.values[lane] = clamp<L>((product < 0 ? -magnitude : magnitude) + L::kZeroPoint);
+      setValue(finished, lane, clamp<L>((product < 0 ? -magnitude : magnitude) + L::kZeroPoint));
     }
-    putSlice(result.values, slice.value, finished.values);
+    putSlice(result, slice.value(), finished);
     if (slice.step()) out.write(result);
   }
 }
@@ -47,18 +47,17 @@ void add(hls::stream<Pixel<L::kChannels>>& first, hls::stream<Pixel<L::kChannels
 template <class L>
 void lookUp(hls::stream<Pixel<L::kChannels>>& in, const int8_t table[kByteValues],
             hls::stream<Pixel<L::kChannels>>& out) {
-  Pixel<L::kChannels> arriving = {}, result = {};
+  Pixel<L::kChannels> arriving = {0}, result = {0};
   Counter<L::kSlices> slice;
   for (int cycle = 0; cycle < L::kCycles; cycle++) {
 #pragma HLS pipeline II=1 style=flp
     ZYN_CYCLE();
     if (slice.isFirst()) arriving = in.read();
-    Pixel<L::kLanes> part = {};
-    takeSlice(arriving.values, slice.value, part.values);
+    Pixel<L::kLanes> part = sliceOf<L::kLanes>(arriving, slice.value());
     for (int lane = 0; lane < L::kLanes; lane++) {
-      part.values[lane] = table[tableIndex(part.values[lane])];
+      setValue(part, lane, table[tableIndex(valueAt(part, lane))]);
     }
-    putSlice(result.values, slice.value, part.values);
+    putSlice(result, slice.value(), part);
     if (slice.step()) out.write(result);
   }
 }

@@ -13,9 +13,9 @@ void readWords(const uint64_t* memory, hls::stream<Pixel<kWordBytes>>& out) {
 #pragma HLS pipeline II=1 style=flp
     ZYN_CYCLE();
     const uint64_t word = memory[cycle];
-    Pixel<kWordBytes> bytes;
+    Pixel<kWordBytes> bytes = {0};
     for (int byte = 0; byte < kWordBytes; byte++) {
-      bytes.values[byte] = int8_t(word >> (8 * byte));
+      setValue(bytes, byte, int8_t(word >> (8 * byte)));
     }
     out.write(bytes);
   }
@@ -29,7 +29,7 @@ void writeWords(hls::stream<Pixel<kWordBytes>>& in, uint64_t* memory) {
     const Pixel<kWordBytes> bytes = in.read();
     uint64_t word = 0;
     for (int byte = 0; byte < kWordBytes; byte++) {
-      word |= uint64_t(uint8_t(bytes.values[byte])) << (8 * byte);
+      word |= uint64_t(uint8_t(valueAt(bytes, byte))) << (8 * byte);
     }
     memory[cycle] = word;
   }

@@ -10,26 +10,27 @@ template <class L>
 void poolMaximum(hls::stream<Command>& commands, hls::stream<Pixel<L::kChannels>>& in,
                  const Tap taps[L::kTapSteps][L::kTapLanes], hls::stream<Pixel<L::kChannels>>& out) {
   Window<L> window;
-  typename Window<L>::Ring ring;
-#pragma HLS array_reshape variable=ring type=complete dim=2
+  typename Window<L>::Word ring[L::kRingWords];
 #pragma HLS bind_storage variable=ring type=ram_1wnr
-  Pixel<L::kInputLanes> largest = {};
-  Pixel<L::kChannels> result = {};
+  Pixel<L::kInputLanes> largest = {0};
+  Pixel<L::kChannels> result = {0};
   for (int cycle = 0; cycle < L::kCycles; cycle++) {
 #pragma HLS pipeline II=1 style=flp
     ZYN_CYCLE();
-    Patch<L> patch;
-    if (!window.advance(commands, in, taps, ring, patch)) continue;
-    Pixel<L::kInputLanes> clamped;
+    Patch patch;
+    int8_t values[L::kTapLanes][L::kInputLanes];
+#pragma HLS array_partition variable=values type=complete dim=0
+    if (!window.advance(commands, in, taps, ring, values, patch)) continue;
+    Pixel<L::kInputLanes> clamped = {0};
     for (int lane = 0; lane < L::kInputLanes; lane++) {
-      int8_t ofPatch = patch.values[0][lane];
+      int8_t ofPatch = values[0][lane];
       for (int tap = 1; tap < L::kTapLanes; tap++) {
-        if (patch.values[tap][lane] > ofPatch) ofPatch = patch.values[tap][lane];
+        if (values[tap][lane] > ofPatch) ofPatch = values[tap][lane];
       }
-      if (patch.startsPass || ofPatch > largest.values[lane]) largest.values[lane] = ofPatch;
-      clamped.values[lane] = clamp<L>(largest.values[lane]);
+      if (patch.startsPass || ofPatch > valueAt(largest, lane)) setValue(largest, lane, ofPatch);
+      setValue(clamped, lane, clamp<L>(valueAt(largest, lane)));
     }
-    putSlice(result.values, patch.pass, clamped.values);
+    putSlice(result, patch.pass, clamped);
     if (patch.endsWindow) out.write(result);
   }
 }
@@ -48,29 +49,31 @@ template <class L>
 void poolAverage(hls::stream<Command>& commands, hls::stream<Pixel<L::kChannels>>& in,
                  const Tap taps[L::kTapSteps][L::kTapLanes], hls::stream<Pixel<L::kChannels>>& out) {
   Window<L> window;
-  typename Window<L>::Ring ring;
-#pragma HLS array_reshape variable=ring type=complete dim=2
+  typename Window<L>::Word ring[L::kRingWords];
 #pragma HLS bind_storage variable=ring type=ram_1wnr
-  Sums<L::kSumBits, L::kInputLanes> sums = {};
+  Sums<L::kSumBits, L::kInputLanes> sums = {0};
   ap_int<L::kSumBits> count(0);
-  Pixel<L::kChannels> result = {};
+  Pixel<L::kChannels> result = {0};
   for (int cycle = 0; cycle < L::kCycles; cycle++) {
 #pragma HLS pipeline II=1 style=flp
     ZYN_CYCLE();
-    Patch<L> patch;
-    if (!window.advance(commands, in, taps, ring, patch)) continue;
-    count = accumulate(count, patch.startsPass, L::kCountsPadding ? int(L::kTapLanes) : patch.tapsInside);
-    Pixel<L::kInputLanes> means = {};
+    Patch patch;
+    int8_t values[L::kTapLanes][L::kInputLanes];
+#pragma HLS array_partition variable=values type=complete dim=0
+    if (!window.advance(commands, in, taps, ring, values, patch)) continue;
+    count = (patch.startsPass ? 0 : count.to_int()) + (L::kCountsPadding ? int(L::kTapLanes) : patch.tapsInside);
+    Pixel<L::kInputLanes> means = {0};
     for (int lane = 0; lane < L::kInputLanes; lane++) {
       int32_t terms[L::kTapLanes];
 #pragma HLS array_partition variable=terms type=complete dim=1
       for (int tap = 0; tap < L::kTapLanes; tap++) {
-        terms[tap] = patch.values[tap][lane];
+        terms[tap] = values[tap][lane];
       }
-      sums.values[lane] = accumulate(sums.values[lane], patch.startsPass, AdderTree<L::kTapLanes>::sum(terms));
-      if (patch.endsPass) means.values[lane] = clamp<L>(divideRounded(sums.values[lane], count));
+      accumulate(sums, lane, patch.startsPass, AdderTree<L::kTapLanes>::sum(terms));
+      const ap_int<L::kSumBits> sum(valueAt(sums, lane));
+      if (patch.endsPass) setValue(means, lane, clamp<L>(divideRounded(sum, count)));
     }
-    putSlice(result.values, patch.pass, means.values);
+    putSlice(result, patch.pass, means);
     if (patch.endsWindow) out.write(result);
   }
 }
@@ -78,23 +81,22 @@ void poolAverage(hls::stream<Command>& commands, hls::stream<Pixel<L::kChannels>
 // Each channel's sum over the whole map, which `requantise` turns into its mean.
 template <class L>
 void sumPixels(hls::stream<Pixel<L::kChannels>>& in, hls::stream<Sums<L::kSumBits, L::kLanes>>& out) {
-  Sums<L::kSumBits, L::kChannels> totals = {};
-  Pixel<L::kChannels> arriving = {};
+  // Those of the present slice are first.
+  Sums<L::kSumBits, L::kLanes> sums[L::kSlices];
+#pragma HLS array_partition variable=sums type=complete dim=1
+  Pixel<L::kChannels> arriving = {0};
   Counter<L::kSlices> slice;
   Counter<L::kPixels> pixel;
   for (int cycle = 0; cycle < L::kCycles; cycle++) {
 #pragma HLS pipeline II=1 style=flp
     ZYN_CYCLE();
     if (slice.isFirst()) arriving = in.read();
-    Pixel<L::kLanes> inputs = {};
-    Sums<L::kSumBits, L::kLanes> sums = {};
-    takeSlice(arriving.values, slice.value, inputs.values);
-    takeSlice(totals.values, slice.value, sums.values);
+    const Pixel<L::kLanes> inputs = sliceOf<L::kLanes>(arriving, slice.value());
     for (int lane = 0; lane < L::kLanes; lane++) {
-      sums.values[lane] = accumulate(sums.values[lane], pixel.isFirst(), inputs.values[lane]);
+      accumulate(sums[0], lane, pixel.isFirst(), valueAt(inputs, lane));
     }
-    putSlice(totals.values, slice.value, sums.values);
-    if (pixel.isLast()) out.write(sums);
+    if (pixel.isLast()) out.write(sums[0]);
+    rotate(sums);
     if (slice.step()) pixel.step();
   }
 }

@@ -29,8 +29,8 @@ int64_t multiplyRounded(const ap_int<BITS>& sum, int32_t multiplier, int shift) 
 template <class L>
 void requantise(hls::stream<Sums<L::kSumBits, L::kSumLanes>>& in, const Channel channels[L::kSteps][L::kLanes],
                 hls::stream<Pixel<L::kChannels>>& out) {
-  Sums<L::kSumBits, L::kSumLanes> arriving = {};
-  Pixel<L::kChannels> result = {};
+  Sums<L::kSumBits, L::kSumLanes> arriving = {0};
+  Pixel<L::kChannels> result = {0};
   Counter<L::kSumLanes / L::kLanes> sumSlice;
   Counter<L::kSlices> resultSlice;
   Counter<L::kSteps> step;
@@ -38,21 +38,19 @@ void requantise(hls::stream<Sums<L::kSumBits, L::kSumLanes>>& in, const Channel 
 #pragma HLS pipeline II=1 style=flp
     ZYN_CYCLE();
     if (sumSlice.isFirst()) arriving = in.read();
-    Sums<L::kSumBits, L::kLanes> sums = {};
-    takeSlice(arriving.values, sumSlice.value, sums.values);
-    Pixel<L::kLanes> finished;
+    const Sums<L::kSumBits, L::kLanes> sums = sliceOf<L::kLanes>(arriving, sumSlice.value());
+    Pixel<L::kLanes> finished = {0};
     for (int lane = 0; lane < L::kLanes; lane++) {
-      const Channel channel = channels[step.value][lane];
-      const ap_int<L::kSumBits> sum = accumulate(sums.values[lane], false, channel.bias);
+      const Channel channel = channels[step.value()][lane];
+      const ap_int<L::kSumBits> sum(int64_t(valueAt(sums, lane)) + channel.bias);
       const int64_t product = multiplyRounded(sum, channel.multiplier, channel.shift);
       const int64_t scaled = shiftRounded(product, channel.shift > 0 ? channel.shift : 0);
-      finished.values[lane] = clamp<L>(scaled + L::kZeroPoint);
+      setValue(finished, lane, clamp<L>(scaled + L::kZeroPoint));
     }
-    putSlice(result.values, resultSlice.value, finished.values);
+    putSlice(result, resultSlice.value(), finished);
     if (resultSlice.step()) out.write(result);
-    sumSlice.step();
     // The last sums of a position need not fill their lanes.
-    if (step.step()) sumSlice.value = 0;
+    sumSlice.step(step.step());
   }
 }
 

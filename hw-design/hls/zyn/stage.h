@@ -3,6 +3,9 @@
 // Its template argument `L` is a struct of constants, which `zynapse pipeline` generates for each layer.
 #pragma once
 
+// The widest item of a stream, and word of a memory. Without this, ap_int.h stops at 1,024 bits.
+#define AP_INT_MAX_W 4096
+
 #include <ap_int.h>
 #include <hls_stream.h>
 #include <stdint.h>
@@ -17,58 +20,111 @@
 
 namespace zyn {
 
+// Signed values side by side in one integer. It has no array that could become a memory, and a memory of its `bits`
+// takes one access for all of them.
+template <int BITS, int LANES>
+struct Vector {
+  ap_uint<BITS * LANES> bits;
+};
+
 // All channels of one position of a feature map.
 template <int CHANNELS>
-struct Pixel {
-  int8_t values[CHANNELS];
-};
+using Pixel = Vector<8, CHANNELS>;
 
 // They wrap at BITS, which is enough for each to come out right once its bias is added.
 template <int BITS, int LANES>
-struct Sums {
-  ap_int<BITS> values[LANES];
+using Sums = Vector<BITS, LANES>;
+
+// `lane` is a constant once its loop is unrolled, so this is only wires.
+template <int BITS, int LANES>
+int32_t valueAt(const Vector<BITS, LANES>& vector, int lane) {
+#pragma HLS inline
+  return ap_int<BITS>(vector.bits.range(BITS * lane + BITS - 1, BITS * lane).to_uint()).to_int();
+}
+
+// Keeps the low bits of `value`.
+template <int BITS, int LANES>
+void setValue(Vector<BITS, LANES>& vector, int lane, int64_t value) {
+#pragma HLS inline
+  vector.bits.range(BITS * lane + BITS - 1, BITS * lane) = uint32_t(value);
+}
+
+// Slice number `slice` of LANES values, with zeros past the end. It becomes a multiplexer.
+template <int LANES, int BITS, int COUNT>
+Vector<BITS, LANES> sliceOf(const Vector<BITS, COUNT>& whole, int slice) {
+#pragma HLS inline
+  Vector<BITS, LANES> part = {0};
+  for (int first = 0; first < COUNT; first += LANES) {
+    if (first / LANES != slice) continue;
+    for (int lane = 0; lane < LANES; lane++) {
+      if (first + lane < COUNT) setValue(part, lane, valueAt(whole, first + lane));
+    }
+  }
+  return part;
+}
+
+template <int BITS, int COUNT, int LANES>
+void putSlice(Vector<BITS, COUNT>& whole, int slice, const Vector<BITS, LANES>& part) {
+#pragma HLS inline
+  for (int first = 0; first < COUNT; first += LANES) {
+    if (first / LANES != slice) continue;
+    for (int lane = 0; lane < LANES; lane++) {
+      if (first + lane < COUNT) setValue(whole, first + lane, valueAt(part, lane));
+    }
+  }
+}
+
+// Moves each register one place forward, and the first to the end. What is worked on in turn is then always in the
+// first, with no multiplexer before it.
+template <class T, int COUNT>
+void rotate(T (&registers)[COUNT]) {
+#pragma HLS inline
+  const T first = registers[0];
+  for (int place = 1; place < COUNT; place++) {
+    registers[place - 1] = registers[place];
+  }
+  registers[COUNT - 1] = first;
+}
+
+// An unsigned integer that holds 0 to LIMIT - 1.
+template <int LIMIT>
+struct Below {
+  static constexpr int kBits = 1 + Below<(LIMIT + 1) / 2>::kBits;
+  using Type = ap_uint<kBits>;
 };
 
-// Slice number `slice` of LANES values, with zeros past the end. Only constant indices reach the arrays, so
-// they become registers and a multiplexer.
-template <class T, int COUNT, int LANES>
-void takeSlice(const T (&whole)[COUNT], int slice, T (&part)[LANES]) {
-#pragma HLS inline
-  for (int first = 0; first < COUNT; first += LANES) {
-    if (first / LANES != slice) continue;
-    for (int lane = 0; lane < LANES; lane++) {
-      part[lane] = first + lane < COUNT ? whole[first + lane] : T(0);
-    }
-  }
-}
-
-template <class T, int COUNT, int LANES>
-void putSlice(T (&whole)[COUNT], int slice, const T (&part)[LANES]) {
-#pragma HLS inline
-  for (int first = 0; first < COUNT; first += LANES) {
-    if (first / LANES != slice) continue;
-    for (int lane = 0; lane < LANES; lane++) {
-      if (first + lane < COUNT) whole[first + lane] = part[lane];
-    }
-  }
-}
+template <>
+struct Below<1> {
+  static constexpr int kBits = 0;
+  using Type = ap_uint<1>;
+};
 
 // Counts from 0 to LIMIT - 1 and round again. Chained, these stand for a nest of loops inside the one loop.
 template <int LIMIT>
-struct Counter {
-  int value = 0;
+class Counter {
+ public:
+  int value() const { return LIMIT == 1 ? 0 : count.to_int(); }
+  bool isFirst() const { return value() == 0; }
+  bool isLast() const { return value() == LIMIT - 1; }
 
-  bool isFirst() const { return LIMIT == 1 || value == 0; }
-  bool isLast() const { return LIMIT == 1 || value == LIMIT - 1; }
-
-  // Returns whether it went round.
-  bool step() {
+  // Returns whether it went round, which `endsEarly` makes it do from anywhere.
+  bool step(bool endsEarly = false) {
 #pragma HLS inline
-    const bool wraps = isLast();
-    value = wraps ? 0 : value + 1;
+    const bool wraps = endsEarly || isLast();
+    count = wraps ? 0 : value() + 1;
     return wraps;
   }
+
+ private:
+  typename Below<LIMIT>::Type count = 0;
 };
+
+// Each output lane has kRomsALane ROMs of its own, and a word of one has kRomWeights of a step's weights.
+template <class L, class Weights>
+int32_t weightAt(const Weights& weights, int step, int lane, int term) {
+#pragma HLS inline
+  return weights[lane * L::kRomsALane + term / L::kRomWeights][step][term % L::kRomWeights];
+}
 
 template <class L>
 int8_t clamp(int64_t value) {

@@ -6,12 +6,10 @@
 
 namespace zyn {
 
-constexpr int kStore = 0;    // the next pixel goes to `address`
-constexpr int kDrop = 1;     // the next pixel is in no window
-constexpr int kCompute = 2;  // the window whose corner is at `top`, `left` and `address`
-
+// The flags come decoded, since they decide whether the next cycle reads another command.
 struct Command {
-  int8_t action;
+  bool computes;  // the window whose corner is at `top`, `left` and `address`; else the next pixel goes to `address`
+  bool drops;     // or is in no window
   int16_t top;
   int16_t left;
   int32_t address;
@@ -34,10 +32,8 @@ void playCommands(const Command table[L::kCycles], hls::stream<Command>& command
   }
 }
 
-// What a layer works on in one cycle: a slice of the channels, at some taps of the window.
-template <class L>
+// Of what a layer works on in one cycle: a slice of the channels, at some taps of the window.
 struct Patch {
-  int8_t values[L::kTapLanes][L::kInputLanes];
   int tapsInside;  // those that are not padding
   int step;        // since the start of the window
   int pass;
@@ -51,22 +47,24 @@ struct Patch {
 template <class L>
 class Window {
  public:
-  // The input map by linear address, modulo a power of two that keeps all live pixels apart. The stage defines it,
-  // since its pragmas must stand there: a row is one word, and each tap lane reads a copy of its own.
-  using Ring = int8_t[L::kRingWords][L::kInputLanes];
+  // The stage defines the two arrays, since their pragmas must stand there. The ring is the input map by linear
+  // address, modulo a power of two that keeps all live pixels apart, and each tap lane reads a copy of its own.
+  using Word = ap_uint<8 * L::kInputLanes>;
+  using Ring = Word[L::kRingWords];
+  using Values = int8_t[L::kTapLanes][L::kInputLanes];
 
-  // One cycle. It stores a slice of a pixel, or it fills `patch` and returns true.
+  // One cycle. It stores a slice of a pixel, or it fills `values` and `patch` and returns true.
   bool advance(hls::stream<Command>& commands, hls::stream<Pixel<L::kChannels>>& in,
-               const Tap taps[L::kTapSteps][L::kTapLanes], Ring& ring, Patch<L>& patch) {
+               const Tap taps[L::kTapSteps][L::kTapLanes], Ring& ring, Values& values, Patch& patch) {
 #pragma HLS inline
     if (isIdle) command = commands.read();
-    if (command.action == kCompute) {
-      gather(taps, ring, patch);
+    if (command.computes) {
+      gather(taps, ring, values, patch);
       isIdle = patch.endsWindow;
       return true;
     }
     if (isIdle) arriving = in.read();
-    isIdle = command.action == kDrop || storeSlice(ring);
+    isIdle = command.drops || storeSlice(ring);
     return false;
   }
 
@@ -74,41 +72,38 @@ class Window {
   // Returns whether it was the pixel's last.
   bool storeSlice(Ring& ring) {
 #pragma HLS inline
-    Pixel<L::kInputLanes> word = {};
-    takeSlice(arriving.values, storedSlice.value, word.values);
-    const int address = (command.address + storedSlice.value) & (L::kRingWords - 1);
-    for (int lane = 0; lane < L::kInputLanes; lane++) {
-      ring[address][lane] = word.values[lane];
-    }
+    const int address = (command.address + storedSlice.value()) & (L::kRingWords - 1);
+    ring[address] = sliceOf<L::kInputLanes>(arriving, storedSlice.value()).bits;
     return storedSlice.step();
   }
 
-  void gather(const Tap taps[L::kTapSteps][L::kTapLanes], const Ring& ring, Patch<L>& patch) {
+  void gather(const Tap taps[L::kTapSteps][L::kTapLanes], const Ring& ring, Values& values, Patch& patch) {
 #pragma HLS inline
-    const int slice = L::kIsChannelwise ? pass.value : innerSlice.value;
+    const int slice = L::kIsChannelwise ? pass.value() : innerSlice.value();
     patch.tapsInside = 0;
     for (int tapLane = 0; tapLane < L::kTapLanes; tapLane++) {
-      const Tap tap = taps[tapStep.value][tapLane];
+      const Tap tap = taps[tapStep.value()][tapLane];
       const int row = command.top + tap.row;
       const int column = command.left + tap.column;
       const bool isInside = row >= 0 && row < L::kHeight && column >= 0 && column < L::kWidth;
-      const int address = (command.address + tap.offset + slice) & (L::kRingWords - 1);
+      // One read of a whole word, whatever the tap turns out to be.
+      const Pixel<L::kInputLanes> word = {ring[(command.address + tap.offset + slice) & (L::kRingWords - 1)]};
       for (int lane = 0; lane < L::kInputLanes; lane++) {
-        patch.values[tapLane][lane] = isInside ? ring[address][lane] : int8_t(L::kPadding);
+        values[tapLane][lane] = isInside ? valueAt(word, lane) : int32_t(L::kPadding);
       }
       patch.tapsInside += isInside;
     }
-    patch.step = step.value;
-    patch.pass = pass.value;
+    patch.step = step.value();
+    patch.pass = pass.value();
     patch.startsPass = innerSlice.isFirst() && tapStep.isFirst();
     patch.endsPass = innerSlice.step() && tapStep.step();
-    patch.endsWindow = patch.endsPass && pass.step();
-    step.step();
+    if (patch.endsPass) pass.step();
+    patch.endsWindow = step.step();
   }
 
   bool isIdle = true;
   Command command = {};
-  Pixel<L::kChannels> arriving = {};
+  Pixel<L::kChannels> arriving = {0};
   Counter<L::kSlices> storedSlice;
   Counter<L::kIsChannelwise ? 1 : L::kSlices> innerSlice;
   Counter<L::kTapSteps> tapStep;

@@ -26,12 +26,12 @@ void concatenate(hls::stream<Pixel<L::kFirstChannels>>& first, hls::stream<Pixel
     ZYN_CYCLE();
     const Pixel<L::kFirstChannels> low = first.read();
     const Pixel<L::kSecondChannels> high = second.read();
-    Pixel<L::kFirstChannels + L::kSecondChannels> joined;
+    Pixel<L::kFirstChannels + L::kSecondChannels> joined = {0};
     for (int channel = 0; channel < L::kFirstChannels; channel++) {
-      joined.values[channel] = low.values[channel];
+      setValue(joined, channel, valueAt(low, channel));
     }
     for (int channel = 0; channel < L::kSecondChannels; channel++) {
-      joined.values[L::kFirstChannels + channel] = high.values[channel];
+      setValue(joined, L::kFirstChannels + channel, valueAt(high, channel));
     }
     out.write(joined);
   }
@@ -44,9 +44,9 @@ void selectChannels(hls::stream<Pixel<L::kChannels>>& in, const int16_t sources[
 #pragma HLS pipeline II=1 style=flp
     ZYN_CYCLE();
     const Pixel<L::kChannels> pixel = in.read();
-    Pixel<L::kOutputChannels> selected;
+    Pixel<L::kOutputChannels> selected = {0};
     for (int channel = 0; channel < L::kOutputChannels; channel++) {
-      selected.values[channel] = pixel.values[sources[channel]];
+      setValue(selected, channel, valueAt(pixel, sources[channel]));
     }
     out.write(selected);
   }
@@ -56,32 +56,38 @@ void selectChannels(hls::stream<Pixel<L::kChannels>>& in, const int16_t sources[
 template <class L>
 void regroup(hls::stream<Pixel<L::kChannels>>& in, hls::stream<Pixel<L::kOutputChannels>>& out) {
   constexpr int kRoom = L::kChannels + L::kOutputChannels;
-  Pixel<kRoom> waiting = {};
-  int held = 0;
-  int received = 0;
+  int8_t waiting[kRoom] = {};
+#pragma HLS array_partition variable=waiting type=complete dim=1
+  typename Below<kRoom>::Type held = 0;
+  Counter<L::kPixels> pixel;
+  bool hasAll = false;
   for (int cycle = 0; cycle < L::kCycles; cycle++) {
 #pragma HLS pipeline II=1 style=flp
     ZYN_CYCLE();
-    if (held < L::kOutputChannels && received < L::kPixels) {
-      const Pixel<L::kChannels> pixel = in.read();
+    // Both choices come straight from registers, so that `held` goes through one compare and one add.
+    const bool reads = !hasAll && held.to_int() < L::kOutputChannels;
+    const bool writes = !reads || pixel.isLast() || held.to_int() >= L::kOutputChannels - L::kChannels;
+    if (reads) {
+      const Pixel<L::kChannels> arriving = in.read();
       for (int place = 0; place < L::kOutputChannels; place++) {
-        if (place != held) continue;
+        if (place != held.to_int()) continue;
         for (int channel = 0; channel < L::kChannels; channel++) {
-          waiting.values[place + channel] = pixel.values[channel];
+          waiting[place + channel] = valueAt(arriving, channel);
         }
       }
-      held += L::kChannels;
-      received++;
+      hasAll = pixel.step();
     }
-    if (held < L::kOutputChannels && received < L::kPixels) continue;
+    held = held.to_int() + ((reads ? int(L::kChannels) : 0) - (writes ? int(L::kOutputChannels) : 0));
+    if (!writes) continue;
 
-    Pixel<L::kOutputChannels> leaving = {};
-    takeSlice(waiting.values, 0, leaving.values);
+    Pixel<L::kOutputChannels> leaving = {0};
+    for (int channel = 0; channel < L::kOutputChannels; channel++) {
+      setValue(leaving, channel, waiting[channel]);
+    }
     out.write(leaving);
     for (int place = 0; place < kRoom; place++) {
-      waiting.values[place] = place < L::kChannels ? waiting.values[place + L::kOutputChannels] : int8_t(0);
+      waiting[place] = place < L::kChannels ? waiting[place + L::kOutputChannels] : int8_t(0);
     }
-    held -= L::kOutputChannels;
   }
 }
 

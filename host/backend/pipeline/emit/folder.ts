@@ -40,6 +40,10 @@ function settings(design: Design): string {
 set settings(board) ${board.name}
 set settings(part) ${board.part}
 set settings(clock_mhz) ${clockMHz}
+set settings(dsp_budget) ${design.budget.dsp}
+set settings(bram18_budget) ${design.budget.bram}
+set settings(lut_budget) ${board.capacity.lut}
+set settings(ff_budget) ${board.capacity.ff}
 set settings(address_registers) {${registers.join(' ')}}
 `;
 }
@@ -51,7 +55,8 @@ This checks the C++ against golden vectors, with no vendor tool:
 
     ${CHECK_COMMAND}
 
-This does the same in Vitis HLS, then synthesises the IP and exports it into out/:
+This does the same in Vitis HLS, then synthesises the IP and exports it into out/. It stops if a loop misses its initiation
+interval, or the design its clock or its budget:
 
     ${HLS_COMMAND}
 

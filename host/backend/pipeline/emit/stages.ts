@@ -9,12 +9,16 @@ interface Parameter {
   name: string;
 }
 
-const PRAGMAS: Record<Access, ((variable: string) => string) | undefined> = {
-  entry: undefined,
-  word: (variable) => `array_reshape variable=${variable} type=complete dim=2`,
-  columns: (variable) => `array_partition variable=${variable} type=complete dim=2`,
-  scattered: (variable) => `bind_storage variable=${variable} type=rom_np`,
-  whole: (variable) => `array_partition variable=${variable} type=complete dim=1`,
+const PRAGMAS: Record<Access, [pragma: string, options: string][]> = {
+  entry: [],
+  word: [['array_reshape', 'type=complete dim=2']],
+  lanes: [
+    ['array_partition', 'type=complete dim=1'],
+    ['array_reshape', 'type=complete dim=3'],
+  ],
+  columns: [['array_partition', 'type=complete dim=2']],
+  scattered: [['bind_storage', 'type=rom_np']],
+  whole: [['array_partition', 'type=complete dim=1']],
 };
 
 export function portType({ isInput }: PipelinePort): string {
@@ -48,8 +52,10 @@ function macroName(process: Process, table: Table): string {
 function romDefinition(process: Process, table: Table): string[] {
   const { type, name, dimensions, access } = table;
   const definition = `  static const ${type} ${name}${arrayBounds(dimensions)} = ${macroName(process, table)};`;
-  const pragma = PRAGMAS[access]?.(name);
-  return pragma ? [definition, `#pragma HLS ${pragma}`] : [definition];
+  return [
+    definition,
+    ...PRAGMAS[access].map(([pragma, options]) => `#pragma HLS ${pragma} variable=${name} ${options}`),
+  ];
 }
 
 function processDefinition(process: Process, ports: PipelinePort[]): string[] {

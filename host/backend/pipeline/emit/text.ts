@@ -29,13 +29,14 @@ export function arrayBounds(dimensions: number[]): string {
   return dimensions.map((size) => `[${size}]`).join('');
 }
 
-/** For an array of one dimension or two. */
 export function initialiser(dimensions: number[], entries: Entry[]): string {
-  const items = entries.map((entry) => (typeof entry === 'number' ? String(entry) : `{${entry.join(', ')}}`));
-  const [rows, columns] = dimensions;
-  const rowAt = (row: number): string => {
-    const lines = wrapped(items.slice(row * columns, (row + 1) * columns), '   ');
-    return `{${lines.trimStart().slice(0, -1)}}`;
-  };
-  return `{\n${wrapped(dimensions.length === 1 ? items : tabulate(rows, rowAt), '  ')}\n}`;
+  let items = entries.map((entry) => (typeof entry === 'number' ? String(entry) : `{${entry.join(', ')}}`));
+  for (const size of dimensions.slice(1).reverse()) {
+    const inner = items;
+    items = tabulate(inner.length / size, (group) => {
+      const lines = wrapped(inner.slice(group * size, (group + 1) * size), '   ');
+      return `{${lines.trimStart().slice(0, -1)}}`;
+    });
+  }
+  return `{\n${wrapped(items, '  ')}\n}`;
 }

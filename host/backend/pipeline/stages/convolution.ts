@@ -1,13 +1,13 @@
 /** The variants of hw-design/hls/zyn/convolution.h. */
 import type { ConvNode } from '../../../graph/operators/conv.js';
 import type { Lanes } from '../../../package/pipeline-summary.js';
-import { tabulate, treeLevels, usefulLanes, type Site, type Table, type Variant } from '../hardware.js';
-import { blockRams } from '../resources.js';
+import { treeLevels, usefulLanes, type Site, type Variant } from '../hardware.js';
 import { LATENCIES } from './latencies.js';
 import { analyseWeights, MAX_SUM_LANES, requantiser, resultLanes, trueWeight } from './requantise.js';
+import { weightRoms } from './weight-roms.js';
 import { WindowPlan, type WindowHardware } from './window.js';
 
-/** Keeps a row of weights within 65,536 bits. */
+/** More than the largest chip has. */
 export const MAX_MULTIPLIERS = 4096;
 
 /** Which weight a multiplier takes in a step. */
@@ -69,28 +69,21 @@ export function convolutionVariants(site: Site): Variant[] {
     const multipliers = taps * inputs * outputs;
     const output = requantiser(site, finish, sumLanes, results);
     const placeOf = isDepthwise ? depthwisePlace : densePlace;
-    const entryAt = (index: number): number =>
-      weightAt(
-        node,
-        plan.channels,
-        placeOf(lanes, window, Math.floor(index / multipliers), index % multipliers),
-      );
-    const weights: Table = {
-      name: 'weights',
-      access: 'word',
-      type: finish.format.type,
-      dimensions: [window.steps, multipliers],
-      entries: () => tabulate(window.steps * multipliers, entryAt),
-    };
+    const terms = multipliers / sumLanes;
+    const roms = weightRoms(
+      { lanes: sumLanes, steps: window.steps, terms },
+      finish.format,
+      (step, lane, term) => weightAt(node, plan.channels, placeOf(lanes, window, step, lane * terms + term)),
+    );
     const processes = window.processes({
       template: isDepthwise ? 'convolveDepthwise' : 'convolve',
       constants: {
         ...(!isDepthwise && { kOutputLanes: outputs }),
-        kMultipliers: multipliers,
         kSumBits: finish.sumBits,
+        ...roms.constants,
       },
-      arguments: [{ table: weights }, { writes: output.sums }],
-      latency: LATENCIES.multiply + treeLevels(multipliers / sumLanes) + LATENCIES.accumulate,
+      arguments: [{ table: roms.table }, { writes: output.sums }],
+      latency: LATENCIES.multiply + treeLevels(terms) + LATENCIES.accumulate,
       writesEachPass: true,
     });
     return {
@@ -98,8 +91,13 @@ export function convolutionVariants(site: Site): Variant[] {
       multipliers,
       cycles: window.cycles,
       dsp: multipliers + output.dsp,
-      bram: window.bram + blockRams(window.steps, multipliers * finish.format.bits) + output.bram,
+      bram: window.bram + roms.bram + output.bram,
       processes: [...processes, output.process],
+      convolving: {
+        dataflow: 'window',
+        products: plan.outputs * node.weights.length,
+        memoryAccesses: window.memoryAccesses + plan.outputs * window.steps * roms.bytes,
+      },
     };
   }
 

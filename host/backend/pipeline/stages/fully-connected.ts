@@ -2,20 +2,11 @@
 import type { ConvNode } from '../../../graph/operators/conv.js';
 import type { FcNode } from '../../../graph/operators/fc.js';
 import type { Lanes } from '../../../package/pipeline-summary.js';
-import {
-  tabulate,
-  Trace,
-  treeLevels,
-  usefulLanes,
-  type Process,
-  type Site,
-  type Table,
-  type Variant,
-} from '../hardware.js';
-import { blockRams } from '../resources.js';
+import { Trace, treeLevels, usefulLanes, type Process, type Site, type Variant } from '../hardware.js';
 import { MAX_MULTIPLIERS } from './convolution.js';
 import { LATENCIES } from './latencies.js';
 import { analyseWeights, MAX_SUM_LANES, requantiser, resultLanes, trueWeight } from './requantise.js';
+import { weightRoms } from './weight-roms.js';
 
 export function fullyConnectedVariants(site: Site): Variant[] {
   const { graph, layer, name } = site;
@@ -32,22 +23,15 @@ export function fullyConnectedVariants(site: Site): Variant[] {
     const multipliers = lanes.inputs * lanes.outputs;
     const output = requantiser(site, finish, lanes.outputs, lanes.results);
 
-    const entryAt = (index: number): number => {
-      const [step, lane] = [Math.floor(index / multipliers), index % multipliers];
-      const feature = (Math.floor(step / slices) % passes) * lanes.outputs + Math.floor(lane / lanes.inputs);
-      const channel = (step % slices) * lanes.inputs + (lane % lanes.inputs);
+    const weightAt = (step: number, lane: number, term: number): number => {
+      const feature = (Math.floor(step / slices) % passes) * lanes.outputs + lane;
+      const channel = (step % slices) * lanes.inputs + term;
       const pixel = order[Math.floor(step / pixelSteps)];
       return feature < features && channel < channels
         ? trueWeight(node, feature, pixel * channels + channel)
         : 0;
     };
-    const weights: Table = {
-      name: 'weights',
-      access: 'word',
-      type: finish.format.type,
-      dimensions: [steps, multipliers],
-      entries: () => tabulate(steps * multipliers, entryAt),
-    };
+    const roms = weightRoms({ lanes: lanes.outputs, steps, terms: lanes.inputs }, finish.format, weightAt);
     const trace = (): Trace => {
       const events = new Trace();
       for (let step = 0; step < steps; step += pixelSteps) events.add(step, 0);
@@ -64,10 +48,10 @@ export function fullyConnectedVariants(site: Site): Variant[] {
         kSlices: slices,
         kOutputLanes: lanes.outputs,
         kPasses: passes,
-        kMultipliers: multipliers,
         kSumBits: finish.sumBits,
+        ...roms.constants,
       },
-      arguments: [{ reads: site.inputs[0] }, { table: weights }, { writes: output.sums }],
+      arguments: [{ reads: site.inputs[0] }, { table: roms.table }, { writes: output.sums }],
       steps,
       latency: LATENCIES.weights + LATENCIES.multiply + treeLevels(lanes.inputs) + LATENCIES.accumulate,
       trace,
@@ -78,7 +62,7 @@ export function fullyConnectedVariants(site: Site): Variant[] {
       // All sums come while the last pixel is worked on.
       cycles: steps + Math.max(0, output.process.steps - pixelSteps),
       dsp: multipliers + output.dsp,
-      bram: blockRams(steps, multipliers * finish.format.bits) + output.bram,
+      bram: roms.bram + output.bram,
       processes: [process, output.process],
     };
   }

@@ -10,6 +10,10 @@ export const LATENCIES = {
   rescale: 12,
   table: 3,
   wiring: 1,
+  /** Of 8 values: three levels of adders, and a product between them. */
+  transform: 8,
+  /** From the index table through the copies and a complex product to its sum. */
+  spectralProducts: 14,
   /** In the AXI master and the interconnect, on top of the memory's own. */
   bus: 20,
 } as const;

@@ -20,7 +20,7 @@ import { clampConstants, MAX_SUM_LANES, requantiser } from './requantise.js';
 import { WindowPlan, type WindowUser } from './window.js';
 
 /** Pooling takes no DSP slices, so only these keep it from taking too much logic. */
-const MOST_VALUES_A_CYCLE = 128;
+export const MOST_VALUES_A_CYCLE = 128;
 const MOST_DIVIDERS = 16;
 
 interface Pooling extends Pick<WindowUser, 'template' | 'constants' | 'latency'> {

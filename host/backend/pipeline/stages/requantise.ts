@@ -6,6 +6,7 @@ import {
   signedBits,
   tabulate,
   Trace,
+  vectorStream,
   type Process,
   type Site,
   type Stream,
@@ -91,12 +92,12 @@ export function requantiser(site: Site, finish: Finish, sumLanes: number, lanes:
   const positions = (flow.order.length * flow.channels) / channels.length;
   const steps = Math.ceil(channels.length / lanes);
   const slices = Math.ceil(flow.channels / lanes);
-  const sums: Stream = {
-    name: `${name}_sums`,
-    type: `Sums<${sumBits}, ${sumLanes}>`,
-    bits: sumBits * sumLanes,
-    items: positions * Math.ceil(channels.length / sumLanes),
-  };
+  const sums = vectorStream(
+    `${name}_sums`,
+    sumBits,
+    sumLanes,
+    positions * Math.ceil(channels.length / sumLanes),
+  );
   const table: Table = {
     name: 'channels',
     access: 'columns',

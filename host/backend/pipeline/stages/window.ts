@@ -12,7 +12,8 @@ import { blockRams } from '../resources.js';
 import { pixelsUnder, readyCounts, type Sweep } from '../sweep.js';
 import { LATENCIES } from './latencies.js';
 
-const ACTIONS = { store: 0, drop: 1, compute: 2 } as const;
+/** A command's two flags: whether it computes, and whether it drops. */
+const ACTIONS = { store: [0, 0], drop: [0, 1], compute: [1, 0] } as const;
 const ACTION_BITS = 2;
 const COMMAND_BITS = 96;
 
@@ -50,6 +51,8 @@ export interface WindowHardware {
   steps: number;
   cycles: number;
   bram: number;
+  /** Bytes written to the ring's copies, and read from them. */
+  memoryAccesses: number;
   processes(user: WindowUser): Process[];
 }
 
@@ -134,7 +137,8 @@ export class WindowPlan {
     };
     const bram =
       tapLanes * blockRams(ringWords, 8 * inputLanes) + blockRams(this.commands.length, commandBits);
-    return { slices, tapSteps, steps, cycles, bram, processes };
+    const memoryAccesses = (counts.store * slices + counts.compute * steps) * tapLanes * inputLanes;
+    return { slices, tapSteps, steps, cycles, bram, memoryAccesses, processes };
   }
 
   private listCommands(inputOrder: number[], outputOrder: number[]): void {
@@ -182,9 +186,9 @@ export class WindowPlan {
 
   private commandTable(addressOf: (row: number, column: number) => number): Table {
     const entryOf = ({ action, pixel }: Command): number[] => {
-      if (action !== ACTIONS.compute) return [action, 0, 0, addressOf(0, pixel)];
+      if (action !== ACTIONS.compute) return [...action, 0, 0, addressOf(0, pixel)];
       const corner = this.sweep.cornerOf(pixel);
-      return [action, ...this.place(...corner), addressOf(...corner)];
+      return [...action, ...this.place(...corner), addressOf(...corner)];
     };
     return {
       name: 'schedule',

@@ -41,6 +41,7 @@ const BY_OFFSETS = { schedule: 'copied by tables of offsets', lower: lowerRearra
 /** Undefined where the firmware has no kernel. */
 const CPU_OPERATORS: { [Name in Op]: CpuOperator<NodeOf<Name>> | undefined } = {
   conv: undefined,
+  spectralConv: undefined,
   lstm: undefined,
   maxPool: undefined,
   averagePool: undefined,

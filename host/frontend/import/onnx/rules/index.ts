@@ -15,6 +15,7 @@ import { recurrentRules } from './recurrent.js';
 import { reductionRules } from './reductions.js';
 import { resizeRules } from './resize.js';
 import { shapeRules } from './shapes.js';
+import { spectralRules } from './spectral.js';
 import { weightedRules } from './weighted.js';
 
 /** Every supported ONNX operator. One outside the standard domain goes by `domain.Name`. */
@@ -37,5 +38,6 @@ export const ONNX_RULES: ReadonlyMap<string, OnnxRule> = new Map(
     ...quantisedRules,
     ...dynamicRules,
     ...qonnxRules,
+    ...spectralRules,
   }),
 );
