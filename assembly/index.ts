@@ -19,6 +19,7 @@ import * as slots from './storage/slots';
 import { initialiseSystem } from './system';
 
 export * from './api/answers';
+export * from './api/learning';
 export * from './api/models';
 export * from './api/ports';
 export * from './api/services';

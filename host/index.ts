@@ -23,6 +23,8 @@ export {
   type LearnedClass,
   type Learning,
   type LearnOptions,
+  type TrainingCost,
+  type TrainingPass,
 } from './api/learn.js';
 export { writePipeline, type Pipeline, type PipelineOptions } from './api/pipeline.js';
 export { saveProfile, type ProfileFiles } from './api/profile.js';

@@ -68,3 +68,11 @@ export declare function entryNameAddress(): usize;
 export declare function entryNameBytes(): u32;
 export declare function entryBytes(): u32;
 export declare function entryIsFolder(): bool;
+export declare function lessonAddress(): usize;
+export declare function learnModel(
+  handle: u32,
+  folder: usize,
+  folderBytes: u32,
+  name: usize,
+  nameBytes: u32,
+): u32;

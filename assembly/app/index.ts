@@ -4,6 +4,7 @@ export { File, FolderEntry, listFolder, readFile } from './card';
 export { addCommand, isCancelled, print } from './console';
 export { fail, Failure, lastError } from './errors';
 export { readRegister, writeRegister } from './hal';
+export { ALL_LAYERS, Learning, Lesson } from './lesson';
 export { Answer, Model, Run, RunState } from './model';
 export { Tensor } from './tensor';
 export { isEmulated, now, sleep } from './time';

@@ -1,6 +1,7 @@
 import { HEADER_BYTES } from '../generated/package';
 import { fail } from './errors';
 import * as firmware from './firmware';
+import { Learning, Lesson, teach } from './lesson';
 import { embeddedBytes, readEmbedded } from './runtime';
 import { Tensor } from './tensor';
 import { decode, encode, encodedBytes } from './text';
@@ -139,6 +140,12 @@ export class Model {
   /** The next run with `Run.Stream` starts from the initial state. */
   rewind(): bool {
     return firmware.rewindModel(this.handle) == 0;
+  }
+
+  /** Trains a copy of the model, which is the result's `model`. It uses this one's inputs, and Ctrl-C ends it. */
+  learn(lesson: Lesson): Learning | null {
+    const handle = teach(this.handle, this.inputs, lesson);
+    return handle != 0 ? new Learning(new Model(handle)) : null;
   }
 
   unload(): bool {

@@ -87,6 +87,10 @@ export function numberArgument(index: u32, lowest: u32, highest: u32): u64 {
   return NOT_A_NUMBER;
 }
 
+export function isOption(flag: Flag, word: string): bool {
+  return hasFlag(flag) && valueOf(flag).is(word);
+}
+
 /** A flag's value times 10^`decimals`, like the limits. NOT_A_NUMBER comes with a failure's message. */
 export function numberOption(flag: Flag, fallback: u32, lowest: u32, highest: u32, decimals: u32 = 0): u64 {
   const value = hasFlag(flag) ? toFixedPoint(valueOf(flag), decimals) : fallback;

@@ -1,6 +1,7 @@
-/** Labelled samples on the card: a folder with one folder for each class. */
+/** Labelled samples: a folder of the card with one folder for each class, or an application's lists in memory. */
 import { MAX_CLASSES, MAX_LABELLED_SAMPLES } from '../generated/console';
-import { countWork } from '../long-work';
+import { GivenClass } from '../learning/lesson';
+import { copyInSlices, countWork } from '../long-work';
 import { fail, Status } from '../status';
 import { File } from '../storage/fat/file';
 import { entry, readVisibleEntry } from '../storage/fat/folder';
@@ -22,7 +23,8 @@ export class ClassFolder {
   /** What the classes are sorted by, before their names. */
   place!: u32;
   samples!: u32;
-  cluster!: u32;
+  /** Its folder's first cluster, or the address of its list. */
+  source!: u32;
   nameStart!: usize;
   nameBytes!: u32;
 
@@ -41,11 +43,17 @@ const CLASSES: usize = memory.data(MAX_CLASSES * offsetof<ClassFolder>(), 4);
 const names = textIn(memory.data(offsetof<Text>() + NAME_BYTES, 4), NAME_BYTES);
 const nameView = changetype<Text>(memory.data(offsetof<Text>(), 4));
 const listedName = changetype<Text>(memory.data(offsetof<Text>(), 4));
+const givenName = changetype<Text>(memory.data(offsetof<Text>(), 4));
 const folder = changetype<File>(memory.data(offsetof<File>(), 4));
 const path = textIn(memory.data(offsetof<Text>() + MAX_PATH_BYTES, 4), MAX_PATH_BYTES);
 
 let classes: u32 = 0;
 let samples: u32 = 0;
+
+/** Of samples in memory: where the address of the next is, and what they hold. */
+let areInMemory = false;
+let nextInMemory: usize = 0;
+let arePixels = false;
 
 export function classCount(): u32 {
   return classes;
@@ -61,14 +69,13 @@ export function classAt(index: u32): ClassFolder {
 
 /** Lists the classes and counts their samples. Unless their names give places, the model's `knownClasses` come first. */
 export function listClasses(root: Text, model: Model, knownClasses: u32): Status {
-  classes = samples = 0;
-  names.clear();
+  startList(false);
   let status = mount();
   if (status == Status.Ok) status = openFolder(root, folder);
   while (status == Status.Ok) {
     status = readVisibleEntry(folder);
     if (!entry.exists) break;
-    if (entry.isFolder) status = addClass(root, model, knownClasses);
+    if (entry.isFolder) status = addClass(root, entry.name, entry.cluster, 0, model, knownClasses);
   }
   for (let index: u32 = 0; status == Status.Ok && index < classes; index++)
     status = countSamples(classAt(index));
@@ -78,8 +85,42 @@ export function listClasses(root: Text, model: Model, knownClasses: u32): Status
     .text(' holds no class folder. Make them with zynapse sdcard --labelled.').status;
 }
 
-function addClass(root: Text, model: Model, knownClasses: u32): Status {
-  const place = splitPlace(entry.name, listedName);
+/** As `listClasses`. Each sample has all of the model's inputs end to end. */
+export function takeClasses(first: usize, count: u32, pixels: bool, model: Model, knownClasses: u32): Status {
+  startList(true);
+  arePixels = pixels;
+  let status = Status.Ok;
+  for (let index: u32 = 0; status == Status.Ok && index < count; index++) {
+    const given = changetype<GivenClass>(first + index * offsetof<GivenClass>());
+    const name = givenName.view(given.label, given.labelBytes);
+    samples += given.samples;
+    status = addClass(
+      path.clear().literal('the lesson'),
+      name,
+      u32(given.list),
+      given.samples,
+      model,
+      knownClasses,
+    );
+  }
+  return samples > MAX_LABELLED_SAMPLES ? tooManySamples() : status;
+}
+
+function startList(inMemory: bool): void {
+  classes = samples = 0;
+  areInMemory = inMemory;
+  names.clear();
+}
+
+function tooManySamples(): Status {
+  return fail(Status.BadInput)
+    .text('there are more than ')
+    .number(MAX_LABELLED_SAMPLES)
+    .text(' samples. Use fewer.').status;
+}
+
+function addClass(root: Text, name: Text, source: u32, count: u32, model: Model, knownClasses: u32): Status {
+  const place = splitPlace(name, listedName);
   if (classes == MAX_CLASSES || names.length + listedName.length > NAME_BYTES) {
     return fail(Status.BadInput)
       .quoted(root)
@@ -91,7 +132,7 @@ function addClass(root: Text, model: Model, knownClasses: u32): Status {
   for (let index: u32 = 0; index < classes; index++) {
     const other = classAt(index);
     if (known == other.known && (known != NEW_CLASS || isSame(other.name, listedName))) {
-      const failure = fail(Status.BadInput).quoted(other.name).text(' and ').quoted(entry.name);
+      const failure = fail(Status.BadInput).quoted(other.name).text(' and ').quoted(name);
       return failure.text(' name the same class. Join the folders.').status;
     }
     if (other.place < rank || (other.place == rank && comesBefore(other.name, listedName))) position++;
@@ -103,7 +144,8 @@ function addClass(root: Text, model: Model, knownClasses: u32): Status {
   memory.copy(changetype<usize>(classAt(position + 1)), changetype<usize>(added), laterBytes);
   added.known = known;
   added.place = rank;
-  added.cluster = entry.cluster;
+  added.source = source;
+  added.samples = count;
   added.nameStart = names.start + names.length;
   added.nameBytes = listedName.length;
   names.append(listedName);
@@ -122,12 +164,7 @@ function countSamples(each: ClassFolder): Status {
   for (each.samples = 0; status == Status.Ok; each.samples++) {
     status = findNextSample();
     if (!entry.exists) break;
-    if (++samples > MAX_LABELLED_SAMPLES) {
-      return fail(Status.BadInput)
-        .text('there are more than ')
-        .number(MAX_LABELLED_SAMPLES)
-        .text(' samples. Use fewer.').status;
-    }
+    if (++samples > MAX_LABELLED_SAMPLES) return tooManySamples();
   }
   if (status != Status.Ok || each.samples > 0) return status;
   return fail(Status.BadInput)
@@ -136,18 +173,33 @@ function countSamples(each: ClassFolder): Status {
 }
 
 export function openClass(each: ClassFolder): Status {
-  return folder.openFolder(each.cluster);
+  nextInMemory = each.source;
+  return areInMemory ? Status.Ok : folder.openFolder(each.source);
 }
 
 /** Reads the next sample of the open class into the model's inputs. */
 export function readNextSample(each: ClassFolder, model: Model): Status {
+  if (areInMemory) return copyNextSample(model);
   const status = findNextSample();
   if (status != Status.Ok) return status;
   if (!entry.exists) return fail(Status.BadCard).text('the card has changed. Try again.').status;
   return readListedInputs(model, path.clear().append(each.name).byte(SLASH).append(entry.name));
 }
 
+function copyNextSample(model: Model): Status {
+  let source = load<usize>(nextInMemory);
+  nextInMemory += sizeof<usize>();
+  for (let index: u32 = 0; index < model.inputCount; index++) {
+    const data = model.input(index).data;
+    copyInSlices(model.tensor(data), source, data.bytes);
+    model.markGiven(index);
+    source += data.bytes;
+  }
+  model.holdsPixels = arePixels;
+  return checkCancel();
+}
+
 /** Of the sample that was read last. */
 export function sampleHoldsPixels(): bool {
-  return holdsPixels(path);
+  return areInMemory ? arePixels : holdsPixels(path);
 }

@@ -114,14 +114,14 @@ export const COMMAND_PURPOSES: StaticArray<string> = [
 ];
 
 export const FLAG_REMARKS: StaticArray<string> = [
-  "learn takes --layers 1|2, --epochs N, --rate X, --seed N, --random and --squared.",
+  "learn takes --layers N|all, --epochs N, --rate X, --seed N, --random, --squared and --holdout PERCENT.",
 ];
 
 export function acceptedFlags(command: i32): Flag {
   if (command == 5) return Flag.Json | Flag.Pixels;
   if (command == 6) return Flag.Json | Flag.Pixels;
   if (command == 8) return Flag.Json | Flag.Pixels;
-  if (command == 10) return Flag.Json | Flag.Layers | Flag.Epochs | Flag.Rate | Flag.Seed | Flag.Random | Flag.Squared;
+  if (command == 10) return Flag.Json | Flag.Layers | Flag.Epochs | Flag.Rate | Flag.Seed | Flag.Random | Flag.Squared | Flag.Holdout;
   if (command == 16) return Flag.Json | Flag.Clear;
   if (command == 20) return Flag.Json | Flag.Pixels;
   return Flag.Json;

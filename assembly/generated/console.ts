@@ -12,9 +12,14 @@ export const MAX_EPOCHS: u32 = 10000;
 export const DEFAULT_RATE: u32 = 1;
 export const MAX_RATE: u32 = 1000;
 export const RATE_DECIMALS: u32 = 6;
+export const DEFAULT_HOLD_OUT: u32 = 10;
+export const MAX_HOLD_OUT: u32 = 50;
+export const MAX_LAYERS: u32 = 65535;
 export const MAX_CLASSES: u32 = 1024;
 export const MAX_LABELLED_SAMPLES: u32 = 65536;
 
+export const PASS_NAMES: StaticArray<string> = ['forward', 'errors', 'gradients'];
+export const PUBLISHED_MB_PER_GOP: StaticArray<f64> = [1.94, 3.45, 3.92];
 export const PROMPT = 'zynapse> ';
 export const LEARNED_NAME = 'learned';
 export const AUTORUN_FILE = 'autorun.txt';

@@ -373,3 +373,56 @@ export class Link {
     storeField(changetype<usize>(this) + 16, 0x3ffff, value);
   }
 }
+
+@unmanaged
+export class ChannelParameters {
+  /** Added to the sum. */
+  get bias(): u32 {
+    return extractField(load<u32>(changetype<usize>(this) + 0), 0xffffffff);
+  }
+  set bias(value: u32) {
+    storeField(changetype<usize>(this) + 0, 0xffffffff, value);
+  }
+  /** Multiplies the biased sum. */
+  get multiplier(): u32 {
+    return extractField(load<u32>(changetype<usize>(this) + 4), 0x7fffffff);
+  }
+  set multiplier(value: u32) {
+    storeField(changetype<usize>(this) + 4, 0x7fffffff, value);
+  }
+  /** Add 2^30 to the product, which gives TFLite's first rounding. */
+  get roundTwice(): u32 {
+    return extractField(load<u32>(changetype<usize>(this) + 4), 0x80000000);
+  }
+  set roundTwice(value: u32) {
+    storeField(changetype<usize>(this) + 4, 0x80000000, value);
+  }
+  /** The product is divided by 2^shift, ties upward; at least 18. */
+  get shift(): u32 {
+    return extractField(load<u32>(changetype<usize>(this) + 8), 0x3f);
+  }
+  set shift(value: u32) {
+    storeField(changetype<usize>(this) + 8, 0x3f, value);
+  }
+  /** With twoSided, for a biased sum below 0: in place of shift. */
+  get negativeShift(): u32 {
+    return extractField(load<u32>(changetype<usize>(this) + 8), 0xfc0);
+  }
+  set negativeShift(value: u32) {
+    storeField(changetype<usize>(this) + 8, 0xfc0, value);
+  }
+  /** Likewise for roundTwice: 2^22 times this is added. */
+  get negativeRounding(): u32 {
+    return extractField(load<u32>(changetype<usize>(this) + 8), 0x3ff000);
+  }
+  set negativeRounding(value: u32) {
+    storeField(changetype<usize>(this) + 8, 0x3ff000, value);
+  }
+  /** Likewise for multiplier. */
+  get negativeMultiplier(): u32 {
+    return extractField(load<u32>(changetype<usize>(this) + 12), 0xffffffff);
+  }
+  set negativeMultiplier(value: u32) {
+    storeField(changetype<usize>(this) + 12, 0xffffffff, value);
+  }
+}

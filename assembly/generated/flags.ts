@@ -11,9 +11,10 @@ export enum Flag {
   Epochs = 1 << 6,
   Rate = 1 << 7,
   Seed = 1 << 8,
+  Holdout = 1 << 9,
 }
 
-export const FLAGS_WITH_VALUE = Flag.Layers | Flag.Epochs | Flag.Rate | Flag.Seed;
+export const FLAGS_WITH_VALUE = Flag.Layers | Flag.Epochs | Flag.Rate | Flag.Seed | Flag.Holdout;
 
 /** In the order of Flag's bits. */
 export const FLAG_NAMES: StaticArray<string> = [
@@ -26,4 +27,5 @@ export const FLAG_NAMES: StaticArray<string> = [
   "--epochs",
   "--rate",
   "--seed",
+  "--holdout",
 ];

@@ -12,6 +12,8 @@ export const BYTE_VALUES: u32 = 256;
 export const LARGE_INPUT_BYTES: u32 = 65536;
 export const MAX_FORMULA_TERMS: u32 = 64;
 export const MAX_LOOPS: u32 = 12;
+export const TRAINING_BATCH: u32 = 16;
+export const PASS_COUNT: u32 = 3;
 export const SECTION_COUNT: u32 = 11;
 
 export const STEP_FABRIC: u32 = 1;
@@ -92,6 +94,14 @@ export const ACTIVATION_SIGMOID: u32 = 2;
 export const ACTIVATION_TANH: u32 = 3;
 export const ACTIVATION_HARD_SWISH: u32 = 4;
 export const ACTIVATION_SOFTMAX: u32 = 5;
+
+export const PASS_FORWARD: u32 = 0;
+export const PASS_ERRORS: u32 = 1;
+export const PASS_GRADIENTS: u32 = 2;
+
+export const FORM_CENTRED: u32 = 1;
+export const FORM_FOLDED: u32 = 2;
+export const FORM_CPU: u32 = 3;
 
 export const TASK_CLASSIFY: u32 = 1;
 export const TASK_MULTILABEL: u32 = 2;
@@ -244,7 +254,7 @@ export class Header {
   }
   private headWord0!: u32;
   private headWord1!: u32;
-  /** In the constants: a `head`. Empty in packages of earlier releases. */
+  /** In the constants: a `head`, and perhaps a `training`. Empty in packages of earlier releases. */
   get head(): Span {
     return changetype<Span>(changetype<usize>(this) + 160);
   }
@@ -491,6 +501,329 @@ export class Head {
   learnedDepth!: u32;
   /** After `learn`, the checksum of the file that it started from. */
   baseChecksum!: u32;
+}
+
+/** An int8 tensor in the training program's arena: [plane][pixel][sample][channel of the plane]. */
+@unmanaged
+export class BatchTensor {
+  private dataWord0!: u32;
+  private dataWord1!: u32;
+  /** All of it. */
+  get data(): Span {
+    return changetype<Span>(changetype<usize>(this) + 0);
+  }
+  /** Of one sample. */
+  pixels!: u32;
+  /** Of all planes together. */
+  channels!: u32;
+}
+
+/** How a byte offset grows with a channel. */
+@unmanaged
+export class ChannelPlace {
+  /** From one plane of 16 channels to the next. */
+  plane!: u32;
+  /** From one channel of a plane to the next. */
+  lane!: u32;
+}
+
+/** Where a filter has the weights of one tap. */
+@unmanaged
+export class WeightPlace {
+  /** The offset of the first output's weight for the first input. */
+  first!: u32;
+  private outputWord0!: u32;
+  private outputWord1!: u32;
+  /** By the layer's output channel. */
+  get output(): ChannelPlace {
+    return changetype<ChannelPlace>(changetype<usize>(this) + 4);
+  }
+  private inputWord0!: u32;
+  private inputWord1!: u32;
+  /** By its input channel, which is 0 in a depthwise layer. */
+  get input(): ChannelPlace {
+    return changetype<ChannelPlace>(changetype<usize>(this) + 12);
+  }
+}
+
+/** One position of a kernel. */
+@unmanaged
+export class TapPlaces {
+  private storedWord0!: u32;
+  private storedWord1!: u32;
+  private storedWord2!: u32;
+  private storedWord3!: u32;
+  private storedWord4!: u32;
+  /** In the model's constants, for inference. */
+  get stored(): WeightPlace {
+    return changetype<WeightPlace>(changetype<usize>(this) + 0);
+  }
+  private forwardWord0!: u32;
+  private forwardWord1!: u32;
+  private forwardWord2!: u32;
+  private forwardWord3!: u32;
+  private forwardWord4!: u32;
+  /** In the training program's arena, like the next two. */
+  get forward(): WeightPlace {
+    return changetype<WeightPlace>(changetype<usize>(this) + 20);
+  }
+  private turnedWord0!: u32;
+  private turnedWord1!: u32;
+  private turnedWord2!: u32;
+  private turnedWord3!: u32;
+  private turnedWord4!: u32;
+  /** For the error pass, if the layer has one. */
+  get turned(): WeightPlace {
+    return changetype<WeightPlace>(changetype<usize>(this) + 40);
+  }
+  private gradientWord0!: u32;
+  private gradientWord1!: u32;
+  private gradientWord2!: u32;
+  private gradientWord3!: u32;
+  private gradientWord4!: u32;
+  /** The low bytes of the first partial sum. */
+  get gradient(): WeightPlace {
+    return changetype<WeightPlace>(changetype<usize>(this) + 60);
+  }
+}
+
+/** Where a filter has its channels' biases and rescales. */
+@unmanaged
+export class ParameterPlace {
+  /** Of each. */
+  form!: u32;
+  /** The first channel's offset. */
+  first!: u32;
+  private channelWord0!: u32;
+  private channelWord1!: u32;
+  /** And the others. */
+  get channel(): ChannelPlace {
+    return changetype<ChannelPlace>(changetype<usize>(this) + 8);
+  }
+}
+
+/** A convolution or an FC layer that the fabric can train. */
+@unmanaged
+export class TrainedLayer {
+  /** Its index in the model. */
+  layer!: u32;
+  /** Channels that each output reads. */
+  inputs!: u32;
+  /** 1 if each output reads only its own channel. */
+  isDepthwise!: u32;
+  /** It never changes. */
+  inputZeroPoint!: i32;
+  private tapsWord0!: u32;
+  private tapsWord1!: u32;
+  /** In the constants: `tapPlaces`, row by row. */
+  get taps(): Span {
+    return changetype<Span>(changetype<usize>(this) + 16);
+  }
+  private storedWord0!: u32;
+  private storedWord1!: u32;
+  /** In the constants: all that training changes of the model's layer. */
+  get stored(): Span {
+    return changetype<Span>(changetype<usize>(this) + 24);
+  }
+  private storedParametersWord0!: u32;
+  private storedParametersWord1!: u32;
+  private storedParametersWord2!: u32;
+  private storedParametersWord3!: u32;
+  /** In the constants. */
+  get storedParameters(): ParameterPlace {
+    return changetype<ParameterPlace>(changetype<usize>(this) + 32);
+  }
+  private forwardParametersWord0!: u32;
+  private forwardParametersWord1!: u32;
+  private forwardParametersWord2!: u32;
+  private forwardParametersWord3!: u32;
+  /** In the training program's arena. */
+  get forwardParameters(): ParameterPlace {
+    return changetype<ParameterPlace>(changetype<usize>(this) + 48);
+  }
+  private turnedParametersWord0!: u32;
+  private turnedParametersWord1!: u32;
+  /** In the constants: a `parameterPlace` for each filter of the error pass. The first layers have none. */
+  get turnedParameters(): Span {
+    return changetype<Span>(changetype<usize>(this) + 64);
+  }
+  private gradientParametersWord0!: u32;
+  private gradientParametersWord1!: u32;
+  private gradientParametersWord2!: u32;
+  private gradientParametersWord3!: u32;
+  /** One row, for all channels. */
+  get gradientParameters(): ParameterPlace {
+    return changetype<ParameterPlace>(changetype<usize>(this) + 72);
+  }
+  /** The gradient is the total of so many int16 sums. */
+  partialSums!: u32;
+  /** Bytes from one of them to the next. */
+  partialPitch!: u32;
+  /** From the low byte of a sum to its high byte. */
+  highBytes!: u32;
+  private errorsWord0!: u32;
+  private errorsWord1!: u32;
+  private errorsWord2!: u32;
+  private errorsWord3!: u32;
+  /** The loss's derivative by its sums, with a channel for each output. */
+  get errors(): BatchTensor {
+    return changetype<BatchTensor>(changetype<usize>(this) + 100);
+  }
+  /** The gain of its input's range. */
+  inputRange!: u32;
+  /** Likewise of its output's. */
+  outputRange!: u32;
+  /** The gain of the scale of its input's errors. */
+  inputErrorScale!: u32;
+  /** Likewise of `errors`. */
+  outputErrorScale!: u32;
+  /** The scale of `errors` over that of its input's, at gains of 1. */
+  errorRatio!: f32;
+}
+
+/** A tensor that the trained layers take from the frozen ones, or from an input of the model. */
+@unmanaged
+export class TrainingInput {
+  private sourceWord0!: u32;
+  private sourceWord1!: u32;
+  /** In the model's arena, once it has run up to its head. */
+  get source(): Span {
+    return changetype<Span>(changetype<usize>(this) + 0);
+  }
+  /** Of `source`. */
+  channels!: u32;
+  private columnsWord0!: u32;
+  private columnsWord1!: u32;
+  private columnsWord2!: u32;
+  private columnsWord3!: u32;
+  private columnsWord4!: u32;
+  private columnsWord5!: u32;
+  /** The taps of each of these windows become the channels of one pixel. */
+  get columns(): WindowAxis {
+    return changetype<WindowAxis>(changetype<usize>(this) + 12);
+  }
+  /** What a tap outside the row has. */
+  padValue!: i32;
+  private tensorWord0!: u32;
+  private tensorWord1!: u32;
+  private tensorWord2!: u32;
+  private tensorWord3!: u32;
+  /** Where a batch of those pixels goes. */
+  get tensor(): BatchTensor {
+    return changetype<BatchTensor>(changetype<usize>(this) + 40);
+  }
+  private transposedWord0!: u32;
+  private transposedWord1!: u32;
+  /** Where it also goes as [plane][pixel][channel of the plane][sample], if a gradient needs it. */
+  get transposed(): Span {
+    return changetype<Span>(changetype<usize>(this) + 56);
+  }
+}
+
+/** A tensor whose values steer a gain. */
+@unmanaged
+export class Watch {
+  private dataWord0!: u32;
+  private dataWord1!: u32;
+  /** In the training program's arena. */
+  get data(): Span {
+    return changetype<Span>(changetype<usize>(this) + 0);
+  }
+  /** Its index. */
+  gain!: u32;
+  /** The stored value of zero. */
+  zeroPoint!: i32;
+  /** Its room below the zero point, or 0 if it may saturate there. */
+  stepsBelow!: u32;
+  /** Likewise above. */
+  stepsAbove!: u32;
+  /** The gain moves only if at least so many layers are trained. */
+  depth!: u32;
+}
+
+/** Follows the `head` in a package that is prepared for training on the fabric. */
+@unmanaged
+export class Training {
+  private programWord0!: u32;
+  private programWord1!: u32;
+  /** In the constants: a package with a step for each pass over a batch. */
+  get program(): Span {
+    return changetype<Span>(changetype<usize>(this) + 0);
+  }
+  private layersWord0!: u32;
+  private layersWord1!: u32;
+  /** In the constants: a `trainedLayer` for each before the head, in order. */
+  get layers(): Span {
+    return changetype<Span>(changetype<usize>(this) + 8);
+  }
+  private inputsWord0!: u32;
+  private inputsWord1!: u32;
+  /** In the constants: each `trainingInput`. */
+  get inputs(): Span {
+    return changetype<Span>(changetype<usize>(this) + 16);
+  }
+  private watchesWord0!: u32;
+  private watchesWord1!: u32;
+  /** In the constants: each `watch`. */
+  get watches(): Span {
+    return changetype<Span>(changetype<usize>(this) + 24);
+  }
+  private refusalWord0!: u32;
+  private refusalWord1!: u32;
+  /** In the constants: UTF-8 that says why no more layers can be trained. */
+  get refusal(): Span {
+    return changetype<Span>(changetype<usize>(this) + 32);
+  }
+  private filtersWord0!: u32;
+  private filtersWord1!: u32;
+  /** In the program's arena: all its weights and parameters that change. */
+  get filters(): Span {
+    return changetype<Span>(changetype<usize>(this) + 40);
+  }
+  private learnedGainsWord0!: u32;
+  private learnedGainsWord1!: u32;
+  /** In the constants: an f32 for each range, by which `learn` has widened it. The gains of the errors follow those of the ranges. */
+  get learnedGains(): Span {
+    return changetype<Span>(changetype<usize>(this) + 48);
+  }
+  /** How many there are of both kinds. */
+  gains!: u32;
+  private tensorRangesWord0!: u32;
+  private tensorRangesWord1!: u32;
+  /** In the constants, for the host: a u32 for each tensor, the gain of its range. */
+  get tensorRanges(): Span {
+    return changetype<Span>(changetype<usize>(this) + 60);
+  }
+  private featuresWord0!: u32;
+  private featuresWord1!: u32;
+  private featuresWord2!: u32;
+  private featuresWord3!: u32;
+  /** The head's input. */
+  get features(): BatchTensor {
+    return changetype<BatchTensor>(changetype<usize>(this) + 68);
+  }
+  private featureErrorsWord0!: u32;
+  private featureErrorsWord1!: u32;
+  private featureErrorsWord2!: u32;
+  private featureErrorsWord3!: u32;
+  /** The loss's derivative by it. */
+  get featureErrors(): BatchTensor {
+    return changetype<BatchTensor>(changetype<usize>(this) + 84);
+  }
+  /** Of `features`. */
+  featureZeroPoint!: i32;
+  /** The gain of `features`. */
+  featureRange!: u32;
+  /** The gain of `featureErrors`. */
+  featureErrorScale!: u32;
+  private passMacsWord0!: u32;
+  private passMacsWord1!: u32;
+  /** In the constants: an f32 for each pass, its MACs for one sample. */
+  get passMacs(): Span {
+    return changetype<Span>(changetype<usize>(this) + 112);
+  }
+  /** 0 in a file. In memory, 1 once `learn` has changed these layers. */
+  hasLearned!: u32;
 }
 
 /** Where the outputs hold one field of all boxes. */

@@ -1,6 +1,15 @@
 /** Finds the layers to train in a loaded model. The loader does not check the `head` record, so this does. */
 import { publishToDevices } from '../dma';
-import { ACTIVATION_SOFTMAX, FcStep, Head, HeadLayer, Step, STEP_FC } from '../generated/package';
+import {
+  ACTIVATION_SOFTMAX,
+  FcStep,
+  Head,
+  HeadLayer,
+  Span,
+  Step,
+  STEP_FC,
+  Training,
+} from '../generated/package';
 import { startSteps } from '../inference/executor';
 import { runModel } from '../inference/run';
 import { fail, Failure, Status } from '../status';
@@ -33,30 +42,42 @@ export function stepOf(model: Model, layer: Dense): FcStep {
   return changetype<FcStep>(stepAt(model, offsetOfStep(model, layer.description)));
 }
 
-function refusal(): Failure {
+export function refusal(): Failure {
   return fail(Status.WrongCall).text('the model cannot learn so: ');
 }
 
-/** Gives the network the shape of the model's last `depth` layers. */
-export function openHead(model: Model, depth: u32): Status {
+/** With the reason that the compiler has left among the constants. */
+export function storedRefusal(model: Model, reason: Span): Failure {
+  const failure = refusal();
+  // In pieces, as `name` shortens a long one.
+  for (let index: u32 = 0; index < min<u32>(reason.bytes, MAX_REFUSAL_BYTES); index++) {
+    failure.name(model.constant(reason) + index, 1);
+  }
+  return failure;
+}
+
+/** Whether the package is prepared for training on the fabric. */
+export function hasTrainingRecord(model: Model): bool {
+  return model.header.head.bytes == offsetof<Head>() + offsetof<Training>();
+}
+
+/** Fills `head`. */
+export function readHead(model: Model): Status {
   const record = model.header.head;
   if (record.bytes == 0) {
     return refusal().text(
       'its package is for a pipeline, or from an earlier release. Give it to zynapse learn.',
     ).status;
   }
-  if (!model.holdsConstant(record, offsetof<Head>())) return wrongRecord();
+  if (!model.holdsConstant(record, hasTrainingRecord(model) ? record.bytes : offsetof<Head>()))
+    return wrongRecord();
   memory.copy(changetype<usize>(head), model.constant(record), offsetof<Head>());
   if (!spanFits(head.refusal, model.header.constants.bytes)) return wrongRecord();
-  if (depth > head.depth) {
-    const failure = refusal();
-    // In pieces, as `name` shortens a long one.
-    for (let index: u32 = 0; index < min<u32>(head.refusal.bytes, MAX_REFUSAL_BYTES); index++) {
-      failure.name(model.constant(head.refusal) + index, 1);
-    }
-    return failure.status;
-  }
+  return head.depth > 0 ? Status.Ok : storedRefusal(model, head.refusal).status;
+}
 
+/** Gives the network the shape of the model's last `depth` layers, which `head` has to describe. */
+export function openHead(model: Model, depth: u32): Status {
   hidden.rows = hidden.columns = 0;
   if (model.outputCount != 1 || !openLayer(model, last, head.last)) return wrongRecord();
   if (depth > 1 && !(openLayer(model, hidden, head.hidden) && hidden.rows == last.columns))
@@ -74,7 +95,7 @@ function openLayer(model: Model, layer: Dense, description: HeadLayer): bool {
   return description.layer < model.layerCount && description.activation <= ACTIVATION_SOFTMAX;
 }
 
-function wrongRecord(): Status {
+export function wrongRecord(): Status {
   return malformed().text('its head does not match its steps').status;
 }
 

@@ -21,8 +21,11 @@ import { fail, Status } from '../status';
 import { relocateChain } from '../storage/chain';
 import { crc32 } from '../storage/crc32';
 import { Model } from '../storage/model';
-import { BLOCK_ALIGNMENT, reserve } from '../storage/slots';
+import { BLOCK_ALIGNMENT, freeBytes, reserve } from '../storage/slots';
 import { Text } from '../text/text';
+import { inputBytes } from './fabric/batches';
+import { programBytes, trainsOnFabric } from './fabric/program';
+import { allocateTraining } from './fabric/training';
 import { head, offsetOfStep, stepAt, stepOf } from './head';
 import { appendLayer, arenaBytesOf, constantBytesOf, copySpan, LAYER_STEP_BYTES } from './head-steps';
 import { firstLayer, hidden, last } from './network';
@@ -36,7 +39,8 @@ function allocateWorkspace(start: usize, samples: u32): void {
   workspace.startAt(start);
   hidden.allocate();
   last.allocate();
-  allocateSamples(samples, firstLayer().columns);
+  if (trainsOnFabric()) allocateTraining(start == 0);
+  allocateSamples(samples, trainsOnFabric() ? inputBytes() : firstLayer().columns);
 }
 
 /** Takes all memory that the training will need, so that it cannot run out later. The workspace follows the arena. */
@@ -63,10 +67,11 @@ export function reserveLearnedModel(model: Model, base: Model, samples: u32, lab
     neededBytes > MOST_BYTES ||
     reserve(model, header.packageBytes, u32(arenaBytes + workspace.end())) != Status.Ok
   ) {
-    return fail(Status.NoMemory)
-      .text('learning needs ')
-      .number(neededBytes + base.header.packageBytes)
-      .text(' bytes in one piece. Unload another model, or use fewer samples or layers.').status;
+    const failure = fail(Status.NoMemory).text('learning needs ');
+    failure.number(neededBytes + base.header.packageBytes).text(' bytes in one piece');
+    if (trainsOnFabric()) failure.text(' and ').number(programBytes()).text(' for a batch');
+    failure.text(', and ').number(freeBytes()).text(' are free');
+    return failure.text('. Unload another model, or use fewer samples or layers.').status;
   }
   fillWithZeros(model.start, model.end);
   // Nothing else reserves memory while a command runs, so the workspace needs no owner.

@@ -22,6 +22,7 @@ let records: usize = 0;
 let order: usize = 0;
 let width: u32 = 0;
 let count: u32 = 0;
+let heldOut: u32 = 0;
 
 function recordBytes(): u32 {
   return offsetof<Sample>() + u32(alignUp(width, sizeof<u32>()));
@@ -29,13 +30,18 @@ function recordBytes(): u32 {
 
 export function allocateSamples(capacity: u32, features: u32): void {
   width = features;
-  count = 0;
+  count = heldOut = 0;
   records = take(u64(capacity) * recordBytes());
   order = take(capacity * sizeof<usize>());
 }
 
+/** Of those that are trained on. The held-out ones follow them. */
 export function sampleCount(): u32 {
   return count;
+}
+
+export function heldOutCount(): u32 {
+  return heldOut;
 }
 
 export function sampleAt(position: u32): Sample {
@@ -68,6 +74,21 @@ export function sortSamples(): void {
       place(position, sample);
       countWork(1);
     }
+  }
+}
+
+/** Sets so many in a hundred of each class aside, rounded down. `tallies` has room for a u32 a class. */
+export function holdOut(percent: u32, tallies: usize, classes: u32): void {
+  memory.fill(tallies, 0, classes * sizeof<u32>());
+  for (let position = count; position-- > 0;) {
+    const sample = sampleAt(position);
+    const tally = load<u32>(tallies + sample.truth * sizeof<u32>()) + percent;
+    store<u32>(tallies + sample.truth * sizeof<u32>(), tally % 100);
+    countWork(1);
+    if (tally < 100) continue;
+    place(position, sampleAt(--count));
+    place(count, sample);
+    heldOut++;
   }
 }
 

@@ -31,30 +31,38 @@ export class Survey {
 
 export const survey = changetype<Survey>(memory.data(offsetof<Survey>(), 8));
 
-/** Also measures the range of each layer's sums. Like `trainEpoch`, it ends early at Ctrl-C. */
-export function takeSurvey(isSquared: bool): void {
+export function startSurvey(): void {
   memory.fill(changetype<usize>(survey), 0, offsetof<Survey>());
   hidden.lowest = hidden.highest = last.lowest = last.highest = 0;
+}
+
+/** Follows `forward`. Also measures the range of each layer's sums, and leaves the last layer's deltas. */
+export function surveySample(truth: u32, isSquared: bool): void {
   const share = 1 / f64(sampleCount());
+  widenRange(hidden);
+  widenRange(last);
+  survey.loss += share * loss(truth, isSquared);
+  survey.correct += u32(bestClass() == truth);
+  survey.lastInputSquares += share * dot(last.input, last.input, last.rowBytes);
+  for (let unit: u32 = 0; unit < hidden.rows; unit++) {
+    const slope = hiddenSlope(unit);
+    survey.slopeSquares += (share * slope * slope) / hidden.rows;
+  }
+}
+
+/** Like `trainEpoch`, it ends early at Ctrl-C. */
+export function takeSurvey(isSquared: bool): void {
+  startSurvey();
   for (let position: u32 = 0; position < sampleCount() && !isCancelled(); position++) {
     const sample = sampleAt(position);
     present(sample, firstLayer());
     forward();
-    widenRange(hidden);
-    widenRange(last);
-    survey.loss += share * loss(sample.truth, isSquared);
-    survey.correct += u32(bestClass() == sample.truth);
-    survey.lastInputSquares += share * dot(last.input, last.input, last.rowBytes);
-    for (let unit: u32 = 0; unit < hidden.rows; unit++) {
-      const slope = hiddenSlope(unit);
-      survey.slopeSquares += (share * slope * slope) / hidden.rows;
-    }
+    surveySample(sample.truth, isSquared);
   }
 }
 
-/** Scales a head that starts with very large scores down. No sample changes its class. */
+/** Follows a survey, and scales a head that starts with very large scores down. No sample changes its class. */
 export function temperScores(): void {
-  takeSurvey(false);
   const largest = limit(last.highest, -last.lowest, Infinity);
   if (!(largest > LARGEST_FIRST_SCORE)) return;
   for (let row: u32 = 0; row < last.rows; row++) {

@@ -8,17 +8,17 @@ import { Dense, storeWeight } from './dense';
 import { randomFraction } from './random';
 
 /** Never -128, which the fabric would need a second pass for if the layer is moved there. */
-const MAX_WEIGHT: f64 = 127;
+export const MAX_WEIGHT: f64 = 127;
 
 /** With MAX_COLUMNS, this keeps every sum within 32 bits. */
-const MAX_BIAS: f64 = f64(1 << 29);
+export const MAX_BIAS: f64 = f64(1 << 29);
 export const MAX_COLUMNS: u32 = 1 << 15;
 
 /** For a row of zeros. */
 const SMALLEST_WEIGHT_SCALE: f64 = 1e-20;
 
 const MULTIPLIER_ONE: f64 = f64(u32(1) << 31);
-const MAX_SHIFT: i32 = 31;
+export const MAX_SHIFT: i32 = 31;
 const MIN_SHIFT: i32 = -30;
 
 /** Down to this, a factor keeps 19 bits with no shift, and so is rounded only once. */
@@ -51,8 +51,7 @@ export function randomiseRow(layer: Dense, row: u32): void {
 export function dequantiseRow(layer: Dense, row: u32, model: Model, step: FcStep, source: u32): void {
   const channel = channelOf(model, step, source);
   const stored = storedRow(model, step, source);
-  const factor = f64(channel.rescale.multiplier) / f64(u64(1) << (MAX_SHIFT + channel.rescale.shift));
-  const unit = factor * layer.description.sumScale;
+  const unit = factorOf(channel.rescale) * layer.description.sumScale;
   let bias = channel.bias;
   for (let column: u32 = 0; column < layer.columns; column++) {
     const weight = load<i8>(stored + column) - channel.weightZeroPoint;
@@ -86,7 +85,11 @@ export function quantiseRow(layer: Dense, row: u32, model: Model, step: FcStep):
   countWork(2 * layer.columns * CONVERSION_WORK);
 }
 
-function setFactor(rescale: Rescale, factor: f64): void {
+export function factorOf(rescale: Rescale): f64 {
+  return f64(rescale.multiplier) / f64(u64(1) << (MAX_SHIFT + rescale.shift));
+}
+
+export function setFactor(rescale: Rescale, factor: f64): void {
   let shift: i32 = 0;
   for (; factor < SMALLEST_UNSHIFTED && shift < MAX_SHIFT; shift++) factor *= 2;
   for (; factor > 0.5 && shift > MIN_SHIFT; shift--) factor /= 2;

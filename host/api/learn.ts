@@ -17,7 +17,7 @@ import { readPackage, type Package } from '../package/index.js';
 import { chooseScheduling } from '../package/scheduling.js';
 import { learnedGraph } from '../tools/learning/graft.js';
 import { fetchImage, quoted, type LearnedImage } from '../tools/learning/image.js';
-import { trainablePackage } from '../tools/learning/trainable.js';
+import { checkLayers, trainablePackage } from '../tools/learning/trainable.js';
 import { loadModel } from '../tools/subject.js';
 import { cardInSlot, openConsole, type ConsoleOptions } from './console.js';
 import {
@@ -29,8 +29,8 @@ import {
 } from './labelled.js';
 
 export interface LearnOptions extends LabelledOptions, TargetChoice {
-  /** How many FC layers are trained: 1 unless given, or 2. */
-  layers?: number;
+  /** How many layers with weights are trained, counted from the last: 1 unless given. */
+  layers?: number | 'all';
   epochs?: number;
   /** About the share of a sample's error that its update removes, in the first epoch. */
   rate?: number;
@@ -40,6 +40,8 @@ export interface LearnOptions extends LabelledOptions, TargetChoice {
   random?: boolean;
   /** For sigmoid outputs: minimises the squared error, and not the cross-entropy. */
   squared?: boolean;
+  /** The percentage of each class that is only scored. Unless given, 10 where the fabric trains, and otherwise 0. */
+  holdout?: number;
   /** A folder or an image for the slot of a simulated board. With it, or on a real board, the data is a folder of the card. */
   card?: string;
 }
@@ -51,11 +53,35 @@ export interface LearnedClass {
   known: boolean;
 }
 
-/** The float head on the samples, after so many epochs. */
+/** The model with its float head, on the samples that it trains on, after so many epochs. */
 export interface Epoch {
   epoch: number;
   loss: number;
   correct: number;
+}
+
+/** One pass on the fabric, for one sample, from the engine's counters. */
+export interface TrainingPass {
+  pass: 'forward' | 'errors' | 'gradients';
+  macs: number;
+  cycles: number;
+  ddrBytes: number;
+  /** Megabytes of traffic for 10^9 operations, or null for a pass without MACs. */
+  mbPerGop: number | null;
+  /** The same of CNN-MERP, which trains AlexNet in float32. */
+  publishedMbPerGop: number;
+}
+
+/** What one sample costs in one epoch. */
+export interface TrainingCost {
+  /** The number that `layers` came to. */
+  trainedLayers: number;
+  /** A simulated board's time leaves out the CPU's computing, and QEMU's is no board's. */
+  timing: 'board' | 'emulated';
+  sampleMicroseconds: number;
+  /** Those of the last layer. */
+  cpuMacs: number;
+  passes: TrainingPass[];
 }
 
 export interface Learning {
@@ -69,7 +95,14 @@ export interface Learning {
   samples: number;
   /** Of those samples, in int8. */
   correct: number;
+  /** Those of the samples that it has not trained on, if any were to be held out. */
+  heldOut?: { samples: number; correct: number };
+  /** Where the fabric has trained. */
+  cost?: TrainingCost;
 }
+
+type LearnReply = Omit<Learning, 'model' | 'heldOut' | 'cost'> &
+  TrainingCost & { heldOut?: number; heldOutCorrect: number };
 
 export interface FetchOptions extends ConsoleOptions {
   /** The path of the package that was learned from. It saves fetching the frozen layers. */
@@ -94,6 +127,7 @@ function wholeNumber(flag: string, value: number, lowest: number, highest: numbe
 
 function trainingFlags(options: LearnOptions): string {
   const { layers = 1, epochs = LEARNING.DEFAULT_EPOCHS, rate = LEARNING.DEFAULT_RATE, seed = 0 } = options;
+  checkLayers(layers);
   const lowestRate = 10 ** -LEARNING.RATE_DECIMALS;
   if (!(rate >= lowestRate && rate <= LEARNING.MAX_RATE)) {
     throw new UsageError(
@@ -101,10 +135,13 @@ function trainingFlags(options: LearnOptions): string {
     );
   }
   return [
-    wholeNumber('--layers', layers, 1, 2),
+    `--layers ${layers}`,
     wholeNumber('--epochs', epochs, 1, LEARNING.MAX_EPOCHS),
     wholeNumber('--seed', seed, 0, 2 ** 32 - 1),
     `--rate ${rate.toFixed(LEARNING.RATE_DECIMALS)}`,
+    ...(options.holdout === undefined
+      ? []
+      : [wholeNumber('--holdout', options.holdout, 0, LEARNING.MAX_HOLD_OUT)]),
     ...(options.random ? ['--random'] : []),
     ...(options.squared ? ['--squared'] : []),
   ].join(' ');
@@ -148,8 +185,18 @@ function withCardAdvice(error: unknown): unknown {
   );
 }
 
+function figuresOf(reply: LearnReply): Omit<Learning, 'model'> {
+  const { classes, droppedClasses, epochs, samples, correct, heldOut, heldOutCorrect } = reply;
+  const { trainedLayers, timing, sampleMicroseconds, cpuMacs, passes } = reply;
+  return {
+    ...{ classes, droppedClasses, epochs, samples, correct },
+    ...(heldOut !== undefined && { heldOut: { samples: heldOut, correct: heldOutCorrect } }),
+    ...('passes' in reply && { cost: { trainedLayers, timing, sampleMicroseconds, cpuMacs, passes } }),
+  };
+}
+
 function tellOutcome(
-  { model, droppedClasses, epochs, samples, correct }: Learning,
+  { model, droppedClasses, epochs, samples, correct, heldOut }: Learning,
   { notice }: Listeners,
 ): void {
   if (droppedClasses > 0)
@@ -157,16 +204,17 @@ function tellOutcome(
       `The samples lack ${droppedClasses} of the classes of ${model.name}, so the result does not have them.`,
     );
   const inFloat = epochs.at(-1)!.correct;
-  if (inFloat - correct > NOTABLE_ROUNDING_LOSS * samples)
-    notice?.(`The head got ${inFloat} samples right in float, but ${correct} in int8. Try a lower --rate.`);
+  const inInt8 = correct - (heldOut?.correct ?? 0);
+  if (inFloat - inInt8 > NOTABLE_ROUNDING_LOSS * samples)
+    notice?.(`The head got ${inFloat} samples right in float, but ${inInt8} in int8. Try a lower --rate.`);
   else if (correct < POOR_FIT * samples)
     notice?.(
-      `Only ${correct} of the ${samples} samples are right. Try another --rate, more --epochs or --layers 2.`,
+      `Only ${correct} of the ${samples} samples are right. Try another --rate, more --epochs or more --layers.`,
     );
 }
 
 /**
- * Has the firmware train a model's last FC layers, and returns the result as a new package. `data` is a folder of
+ * Has the firmware train a model's last layers, and returns the result as a new package. `data` is a folder of
  * class folders, or any data with `truth`.
  */
 export async function learnModel(path: string, data: string, options: LearnOptions = {}): Promise<Learning> {
@@ -192,11 +240,13 @@ export async function learnModel(path: string, data: string, options: LearnOptio
     client.interrupt();
     const remote = new RemoteModel(client, base.checksum, options);
     await remote.load(base, isOnCard);
-    const { classes, droppedClasses, epochs, samples, correct } = await client.request<
-      Omit<Learning, 'model'>
-    >(`learn ${remote.name} ${command}`, LONGEST_SILENCE_MS, watcherFor(files?.length, options));
+    const reply = await client.request<LearnReply>(
+      `learn ${remote.name} ${command}`,
+      LONGEST_SILENCE_MS,
+      watcherFor(files?.length, options),
+    );
     const model = await finish(await fetchImage(client, LEARNED_NAME, base, options), original, options);
-    const learning = { model, classes, droppedClasses, epochs, samples, correct };
+    const learning = { model, ...figuresOf(reply) };
     tellOutcome(learning, options);
     return learning;
   } catch (error) {

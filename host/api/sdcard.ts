@@ -18,7 +18,7 @@ import type { TargetInput } from '../harness/target.js';
 import { findSampleSets } from '../io/sample-sets.js';
 import { readText } from '../io/text.js';
 import { packageGraph, type Package } from '../package/index.js';
-import { trainablePackage } from '../tools/learning/trainable.js';
+import { checkLayers, trainablePackage } from '../tools/learning/trainable.js';
 import { loadModel } from '../tools/subject.js';
 import { checkAutorun } from './autorun.js';
 import { inputFile, numberedName, plainName } from './card-names.js';
@@ -30,8 +30,8 @@ export interface CardOptions extends LabelledOptions, ApplicationOptions {
   inputs?: string[];
   /** Class folders for the console's `learn` and `eval`, or any data with `truth`. The models get heads that can learn. */
   labelled?: string[];
-  /** How many FC layers of such a head can learn: 1 unless given, or 2. */
-  layers?: number;
+  /** How many of each model's last layers with weights can learn: 1 unless given. */
+  layers?: number | 'all';
   /** The most samples for a model. */
   limit?: number;
   /** The path of a text file with commands to run at boot. */
@@ -106,6 +106,7 @@ export async function prepareCard(paths: string[], options: CardOptions = {}): P
       '--truth, --classes, --per-class and --layers are for labelled samples. Add --labelled DATA.',
     );
   }
+  checkLayers(layers);
   const image = await chooseBootImage(boot, options);
   const files: CardFile[] = [...(image?.files ?? [])];
   const script = autorun === undefined ? undefined : { path: autorun, text: readText(autorun) };

@@ -43,6 +43,9 @@ export const LEARNING = {
   DEFAULT_RATE: 1,
   MAX_RATE: 1000,
   RATE_DECIMALS: 6,
+  DEFAULT_HOLD_OUT: 10,
+  MAX_HOLD_OUT: 50,
+  MAX_LAYERS: 65_535,
   MAX_CLASSES: 1024,
   MAX_LABELLED_SAMPLES: 65_536,
 } as const;
@@ -54,10 +57,11 @@ export const FLAGS = {
   clear: {},
   random: {},
   squared: {},
-  layers: { value: '1|2' },
+  layers: { value: 'N|all' },
   epochs: { value: 'N' },
   rate: { value: 'X' },
   seed: { value: 'N' },
+  holdout: { value: 'PERCENT' },
 } as const satisfies Record<string, { value?: string }>;
 
 export interface Command {
@@ -102,7 +106,7 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
   learn: {
     file: 'learn',
     arguments: 'MODEL FOLDER [NAME]',
-    flags: ['layers', 'epochs', 'rate', 'seed', 'random', 'squared'],
+    flags: ['layers', 'epochs', 'rate', 'seed', 'random', 'squared', 'holdout'],
     purpose: 'train its last layers on class folders',
   },
   eval: {

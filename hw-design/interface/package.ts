@@ -2,6 +2,7 @@
 import { ANSWER_RECORDS } from './answers.js';
 import { HEAD_RECORDS } from './head.js';
 import { STEP_RECORDS } from './steps.js';
+import { TRAINING_RECORDS } from './training.js';
 
 /** "ZYNP" in the order of the file's bytes. */
 export const PACKAGE_MAGIC = 0x504e595a;
@@ -109,7 +110,10 @@ export const RECORDS = {
       engineName: { type: 'span', doc: 'Text.' },
       modelName: { type: 'span', doc: 'Text.' },
       ...SECTION_FIELDS,
-      head: { type: 'span', doc: 'In the constants: a `head`. Empty in packages of earlier releases.' },
+      head: {
+        type: 'span',
+        doc: 'In the constants: a `head`, and perhaps a `training`. Empty in packages of earlier releases.',
+      },
       pipeline: {
         type: 'u32',
         doc: 'The fingerprint of its dedicated pipeline, or 0 for the shared engine.',
@@ -216,6 +220,7 @@ export const RECORDS = {
     },
   },
   ...HEAD_RECORDS,
+  ...TRAINING_RECORDS,
   ...ANSWER_RECORDS,
   ...STEP_RECORDS,
 } as const satisfies Record<string, RecordLayout>;

@@ -21,6 +21,7 @@ export const LAYERS = [
   ['host/package'],
   ['host/backend/program'],
   ['host/backend/engine', 'host/backend/pipeline'],
+  ['host/backend/training'],
   ['host/compiler'],
   ['host/deploy'],
   ['host/harness'],

@@ -7,8 +7,10 @@ import { mediumOf } from '../../host/harness/board/sd-card.js';
 import { fatImage } from '../../host/deploy/card/fat-image.js';
 import { ConsoleClient } from '../../host/harness/console/client.js';
 import { startQemu } from '../../host/harness/qemu/index.js';
+import { trainablePackage } from '../../host/tools/learning/trainable.js';
 import { compiled, platformOf } from '../compiler/graphs.js';
 import { Desk, graph, NET_FILES, outputs, pkg, VERIFIED, type Reply } from '../console/desk.js';
+import * as lessons from '../learning/lessons.js';
 import { resealed } from '../package/edits.js';
 import { scratchFolder } from '../support/scratch.js';
 
@@ -54,6 +56,26 @@ describe('on the simulated board', { tags: 'slow' }, () => {
       dequantise(stored, { scale: Math.fround(scale), zeroPoint }),
     );
     expect(Float32Array.from(output.split(','))).toEqual(Float32Array.from(expected));
+  });
+
+  test("learns the console's bytes, from a folder or from samples in memory", async () => {
+    const samples = lessons.classFolders('pets', ['dog', 'ant'], lessons.graph, 0, 10);
+    const { bytes } = trainablePackage(lessons.pkg, 'all', {});
+    const card = cardWith({ ...samples, 'net.zyn': bytes });
+    const desk = await Desk.open({ card, application, packages: Array(40).fill(pkg) });
+    const { checksum, passes } = await desk.ask('learn net pets first --layers all --epochs 3');
+    const cycles = passes.reduce((sum: number, pass: Reply) => sum + pass.cycles, 0);
+    const expectTaught = async (command: string): Promise<void> => {
+      expect((await desk.ask(command)).output).toBe(`20 of 20, 2 held out, ${cycles} cycles\nant\n`);
+      expect((await desk.ask('info')).models.at(-1)).toMatchObject({ model: 'learned', checksum });
+      await desk.ask('unload learned');
+    };
+    await desk.ask('open net');
+    expect((await desk.ask('teach 3')).message).toMatch(/either added samples or a folder/);
+    expect(await desk.ask('teach 0 pets')).toMatchObject({ error: 'wrongCall' });
+    await expectTaught('teach 3 pets');
+    for (const path of Object.keys(samples)) await desk.ask(`keep ${path.split('/')[1]} ${path}`);
+    await expectTaught('teach 3');
   });
 
   test('has its commands in help, checked like the others, and for autorun.txt', async () => {

@@ -104,7 +104,7 @@ test('bad data and wrong options are named', async () => {
     }),
   ).toMatch(/no sample of "hat"/);
   expect(await refusal(SAMPLES, { rate: 0 })).toMatch(/--rate 0 is out of range/);
-  expect(await refusal(SAMPLES, { layers: 3 })).toMatch(/--layers 3 is out of range/);
+  expect(await refusal(SAMPLES, { layers: 0 })).toMatch(/--layers 0 is out of range/);
   expect(await refusal('samples', { on: 'serial:/no/port' })).toMatch(/is a folder of the card/);
   expect(await refusal(SAMPLES, { squared: true })).toMatch(/^backbone: --squared is for sigmoid/);
 

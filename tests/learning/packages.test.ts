@@ -136,10 +136,10 @@ test('a head learns behind an LSTM, whose state each sample starts afresh', asyn
   await expectBoardEqualsPackage(compiled(builder.finish(builder.fc(state)).graph), ['--random']);
 });
 
-test('a hidden function that the firmware does not know is named, and one layer can still learn', async () => {
+test('a hidden function that the CPU does not know leaves it one layer, and the fabric trains two', async () => {
   const model = await floatModel(['h = Elu(u)', 'y = Softmax(z)']);
-  expect(() => trainablePackage(model, 2, {})).toThrow(/follows "h" \(table\).* Train one layer/);
   await expectBoardEqualsPackage(model, ['']);
+  await expectBoardEqualsPackage(trainablePackage(model, 2, {}), ['--layers 2']);
 });
 
 test("the firmware's exp gives the host's softmax table for every scale that it can choose", () => {

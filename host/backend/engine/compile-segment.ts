@@ -90,7 +90,7 @@ function fastestChain(tasks: Task[], context: Context, images: number): Chain {
 }
 
 /** The rules keep ordinary layers far from these limits; this catches extremes that combine. */
-function checkFields(commands: readonly Command[], graph: Graph): void {
+export function checkFields(commands: readonly Command[], graph: Graph): void {
   for (const command of commands) {
     const field = command.opcode === 'compute' ? COMPUTE.misfit(command.compute) : undefined;
     if (!field) continue;
@@ -102,7 +102,7 @@ function checkFields(commands: readonly Command[], graph: Graph): void {
 }
 
 /** The engine deals descriptors out in order, so one listed too late or too early would hold others up. */
-function inStartingOrder(commands: readonly Command[], platform: Platform): Command[] {
+export function inStartingOrder(commands: readonly Command[], platform: Platform): Command[] {
   const { spans } = predictTimeline(commands, platform, false);
   return [...commands.keys()].sort((a, b) => spans[a].start - spans[b].start).map((index) => commands[index]);
 }

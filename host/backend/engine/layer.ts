@@ -29,6 +29,8 @@ export interface Storage {
   words: number;
   /** It has to be in DDR, whole. */
   inDdr: boolean;
+  /** With `inDdr`: it may also stay on chip for its readers, while it is stored. */
+  mayStayOnChip?: boolean;
   /** Set for the segment's inputs and outputs. */
   tensor?: TensorId;
   packed?: Packed;

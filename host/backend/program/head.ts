@@ -156,11 +156,11 @@ function findHead(graph: Graph, program: Program): Head {
   return { layers: [last, hidden], refusal: '' };
 }
 
-/** Adds the `head` record to the constants. */
-export function addHeadRecord(graph: Graph, program: Program): Span {
+/** The text that it points to is added to the constants. */
+export function headRecord(graph: Graph, program: Program): Uint8Array {
   const { layers, refusal } = findHead(graph, program);
   const [last = NO_LAYER, hidden = NO_LAYER] = layers;
-  const record = encodeRecord('head', {
+  return encodeRecord('head', {
     depth: layers.length,
     refusal: refusal === '' ? EMPTY_SPAN : addConstant(program.constants, Buffer.from(refusal)),
     hidden,
@@ -168,5 +168,8 @@ export function addHeadRecord(graph: Graph, program: Program): Span {
     learnedDepth: 0,
     baseChecksum: 0,
   });
-  return addConstant(program.constants, record);
+}
+
+export function addHeadRecord(graph: Graph, program: Program): Span {
+  return addConstant(program.constants, headRecord(graph, program));
 }

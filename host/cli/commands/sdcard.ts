@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { InvalidArgumentError, type Command } from 'commander';
 import { staleFiles } from '../../api/stale-files.js';
 import { prepareCard, saveCard, type CardContents, type CardModel, type CardOptions } from '../../index.js';
 import { addLimitFlag, addModelFlags, collect, MODEL_HELP, parseCount, type JsonFlag } from '../flags.js';
@@ -38,6 +38,12 @@ function cardFields({ models, files }: CardContents, output: string): object {
   };
 }
 
+export function parseLayers(text: string): number | 'all' {
+  if (text === 'all') return text;
+  if (/^[1-9]\d*$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number from 1 up, or "all".');
+}
+
 export function addLabelledFlags(command: Command): Command {
   return command
     .option('--truth <file>', 'the class of each sample, as .npy or text, in place of class folders')
@@ -60,7 +66,7 @@ export function addSdcardCommand(program: Command, terminal: Terminal): void {
       collect,
     )
     .option('--labelled <data>', 'class folders for learn and eval; may be repeated', collect)
-    .option('--layers <1|2>', 'how many FC layers must be able to learn; 1 unless given', parseCount)
+    .option('--layers <n|all>', 'how many layers must be able to learn; 1 unless given', parseLayers)
     .option('--autorun <file>', 'console commands to run at boot')
     .option('--boot <BOOT.BIN|project>', "a boot image, or a built project's boot files, to put on the card");
   addModelFlags(addLimitFlag(addLabelledFlags(addApplicationFlags(command)))).action(

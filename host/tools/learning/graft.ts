@@ -7,9 +7,9 @@ import type { FcNode } from '../../graph/operators/fc.js';
 import type { Node } from '../../graph/operators/index.js';
 import { pruned } from '../../graph/prune.js';
 import { elementCount } from '../../graph/shape.js';
-import { packageGraph } from '../../package/index.js';
 import { bytesOf, decodeRecord, type RecordValue, type Span } from '../../package/records.js';
 import type { LearnedImage } from './image.js';
+import { withTrainedLayers } from './trained-layers.js';
 
 type FcStep = RecordValue<'fcStep'>;
 
@@ -105,7 +105,7 @@ function withClasses(port: Port, tensor: TensorId, classes: number): Port {
 }
 
 export function learnedGraph(image: LearnedImage): Graph {
-  const graph = packageGraph(image.base);
+  const graph = withTrainedLayers(image);
   const { hidden, last, learnedDepth } = image.head;
   const layers = learnedDepth === 2 ? [hidden, last] : [last];
   let [tensor] = graph.nodes[layers[0].layer].inputs;

@@ -1,5 +1,6 @@
 /**
- * A learned model as the firmware holds it: the base package with a new end to its program. Its host's sections
+ * A learned model as the firmware holds it: the base package with a new end to its program, and with new weights in
+ * any layers that the fabric has trained. Its host's sections
  * still describe the base, and its descriptors hold the board's addresses, so it is no file.
  */
 import { HEADER_BYTES } from '../../../hw-design/interface/package.js';
@@ -18,6 +19,7 @@ import {
   type RecordValue,
   type Span,
 } from '../../package/records.js';
+import { trainedSpans } from './trained-layers.js';
 
 export interface LearnedImage {
   remote: RemoteModel;
@@ -66,6 +68,8 @@ export async function fetchImage(
       { offset: constants.offset + oldBytes, bytes: constants.bytes - oldBytes },
       'Fetching the head',
     );
+    for (const { offset, bytes: length } of trainedSpans(bytesOf(bytes, constants), header.head, known))
+      await fetch({ offset: constants.offset + offset, bytes: length }, 'Fetching the trained layers');
     return { remote, header, head, bytes, base: known };
   }
   const rest = { offset: constants.offset, bytes: header.packageBytes - constants.offset };

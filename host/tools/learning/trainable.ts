@@ -1,6 +1,10 @@
-/** The firmware trains only FC layers with plain int8 weights on the CPU. This gives a package such a head. */
+/** Gives a package a head of plain int8 FC layers on the CPU, and a training program for any layers before those. */
+import { LEARNING } from '../../../hw-design/interface/console.js';
+import { sizeOfType } from '../../../hw-design/interface/package.js';
 import { sourceOf } from '../../backend/program/head.js';
-import { ZynapseError } from '../../base/errors.js';
+import { compileTrainable } from '../../backend/training/compile.js';
+import { deepestTraining, layersWithWeights, type Depth } from '../../backend/training/trained-part.js';
+import { UsageError, ZynapseError } from '../../base/errors.js';
 import { packageOf } from '../../compiler/compression.js';
 import type { Listeners } from '../../compiler/options.js';
 import type { Graph, Weighted } from '../../graph/graph.js';
@@ -11,10 +15,17 @@ import { pruned } from '../../graph/prune.js';
 import { sameQuantisation } from '../../graph/quantisation.js';
 import { factorOf, toRescale } from '../../graph/rescale.js';
 import { mapShape } from '../../graph/shape.js';
-import { packageGraph, type Package } from '../../package/index.js';
+import { packageGraph, readPackage, type Package } from '../../package/index.js';
 import { bytesOf, decodeRecord } from '../../package/records.js';
 import { chooseScheduling } from '../../package/scheduling.js';
 import { withInt8Results } from './int8-results.js';
+import { trainingRecordIn } from './trained-layers.js';
+
+/** How many layers with weights are trained, counted from the last. */
+export type Layers = number | 'all';
+
+/** The most that the CPU trains by itself. */
+const CPU_LAYERS = 2;
 
 const ACTIVATION_OPS: readonly Node['op'][] = ['softmax', 'table', 'dequantise'];
 
@@ -86,20 +97,56 @@ function withPlainHead(graph: Graph, layers: number): Graph {
   return pruned({ ...graph, nodes });
 }
 
+/** The refusal that the console gives for more than `layers`. */
+function limitOf(graph: Graph, layers: number, deepest: Depth): string {
+  if (layers < deepest.layers)
+    return `it is prepared for ${layers} layers. Give zynapse sdcard --labelled more --layers.`;
+  const reason = deepest.obstacle ?? `it has only ${layersWithWeights(graph).length} with weights`;
+  return `${reason}. The most that works is --layers ${deepest.layers}.`;
+}
+
+function preparedLayers({ bytes }: Package): number {
+  const header = decodeRecord('header', bytes);
+  const training = trainingRecordIn(bytesOf(bytes, header.constants), header.head);
+  return training ? training.layers.bytes / sizeOfType('trainedLayer') + 1 : 0;
+}
+
+/** With the training program, for more layers than the CPU trains by itself. `model` has a head that can learn. */
+function forFabric(model: Package, layers: Layers, { notice, progress }: Listeners): Package {
+  const { name, platform } = model;
+  const graph = packageGraph(model);
+  const count = layers === 'all' ? layersWithWeights(graph).length : layers;
+  if (count <= preparedLayers(model)) return model;
+  const deepest = deepestTraining(graph, platform);
+  const refusal = limitOf(graph, count, deepest);
+  if (count > deepest.layers) throw new ZynapseError(`${name} cannot learn ${layers} layers: ${refusal}`);
+  notice?.(`For learning, ${name} is compiled again with a training program for its last ${count} layers.`);
+  return readPackage(compileTrainable(graph, { platform, layers: count, refusal, progress }), name);
+}
+
+export function checkLayers(layers: Layers): void {
+  if (layers === 'all' || (Number.isInteger(layers) && layers >= 1 && layers <= LEARNING.MAX_LAYERS)) return;
+  throw new UsageError(`--layers ${layers} is out of range. Give a whole number from 1 up, or "all".`);
+}
+
 /** The package itself, if it will do. */
-export function trainablePackage(model: Package, layers: number, { notice, progress }: Listeners): Package {
-  if (refusalOf(model, layers) === undefined) return model;
+export function trainablePackage(model: Package, layers: Layers, listeners: Listeners): Package {
+  const { notice, progress } = listeners;
+  const countIn = (each: Package): number =>
+    layers === 'all' ? each.report.layers.filter(({ macs }) => macs > 0).length : layers;
+  if (refusalOf(model, Math.max(1, countIn(model))) === undefined) return model;
+  if (preparedLayers(model) > 0) return forFabric(model, layers, listeners);
+
   const scheduling = chooseScheduling({ batch: 1, skipZeros: false }, model);
-  const graph = withPlainHead(withInt8Results(packageGraph(model)), layers);
+  const graph = withPlainHead(withInt8Results(packageGraph(model)), layers === 1 ? 1 : CPU_LAYERS);
   const trainable = packageOf(graph, model.platform, { ...scheduling, fc: 'ps', progress });
-  const refusal = refusalOf(trainable, layers);
-  if (refusal !== undefined) {
-    throw new ZynapseError(
-      `${model.name} cannot learn ${layers === 1 ? 'a new head' : 'two layers'}: ${refusal}`,
-    );
-  }
+  const refusal = refusalOf(trainable, 1);
+  if (refusal !== undefined) throw new ZynapseError(`${model.name} cannot learn a new head: ${refusal}`);
+  const needsFabric = refusalOf(trainable, countIn(trainable)) !== undefined;
+  const prepared = needsFabric ? forFabric(trainable, layers, listeners) : trainable;
   if (model.pipeline)
     notice?.('A pipeline has its weights in the bitstream, so the result is for the shared engine.');
-  notice?.(`For learning, ${model.name} is compiled again with its head as plain FC layers on the CPU.`);
-  return trainable;
+  if (!needsFabric)
+    notice?.(`For learning, ${model.name} is compiled again with its head as plain FC layers on the CPU.`);
+  return prepared;
 }

@@ -20,6 +20,7 @@ import {
   INT8_DESCRIPTOR_VERSION,
   OLDEST_DESCRIPTOR_VERSION,
   OPCODES,
+  PARAMETER_FIELDS,
   REGIONS,
   type DescriptorFormat,
 } from '../descriptors.js';
@@ -76,6 +77,7 @@ import {
   ULTRASCALE_CONTROL,
   ZYNQ_7000_CONTROL,
 } from '../system-control.js';
+import { PARAMETER_FORMS, PASSES, PUBLISHED_MB_PER_GOP, TRAINING_BATCH } from '../training.js';
 import { assemblyScriptFile, constantCase, pascalCase } from './names.js';
 
 function hex(value: number): string {
@@ -182,6 +184,8 @@ export function consoleDefinitions(): string {
       ...SCRIPT_LIMITS,
       ...LEARNING,
     }),
+    `export const PASS_NAMES: StaticArray<string> = ['${Object.keys(PASSES).join("', '")}'];`,
+    `export const PUBLISHED_MB_PER_GOP: StaticArray<f64> = [${Object.values(PUBLISHED_MB_PER_GOP).join(', ')}];`,
     ...texts.map(([name, text]) => `export const ${constantCase(name)} = '${text}';`),
   ]);
 }
@@ -202,7 +206,7 @@ function bitFieldClass(name: string, fields: Fields): string[] {
   return ['@unmanaged', `export class ${name} {`, ...accessors, '}', ''];
 }
 
-/** The firmware looks only into the descriptors that hold an address. */
+/** The firmware looks only into the descriptors that hold an address, and training writes parameters. */
 export function descriptorAccessors(): string {
   const formats = Object.entries<DescriptorFormat>(DESCRIPTOR_FORMATS);
   const lengths = formats.flatMap(([, { words, opcodes }]) =>
@@ -229,6 +233,7 @@ export function descriptorAccessors(): string {
     ...bitFieldClass('Descriptor', HEADER_FIELDS),
     ...bitFieldClass('Transfer', DESCRIPTOR_FORMATS.transfer.fields),
     ...bitFieldClass('Link', DESCRIPTOR_FORMATS.link.fields),
+    ...bitFieldClass('ChannelParameters', PARAMETER_FIELDS),
   ]);
 }
 
@@ -272,6 +277,8 @@ export function packageRecords(): string {
       LARGE_INPUT_BYTES,
       MAX_FORMULA_TERMS,
       MAX_LOOPS,
+      TRAINING_BATCH,
+      PASS_COUNT: Object.keys(PASSES).length,
       SECTION_COUNT: sections.length,
     }),
     ...enumeration('STEP', STEP_KINDS),
@@ -279,6 +286,8 @@ export function packageRecords(): string {
     ...enumeration('FUNCTION', FORMULA_FUNCTIONS),
     ...enumeration('REDUCTION', REDUCTIONS),
     ...enumeration('ACTIVATION', ACTIVATIONS),
+    ...enumeration('PASS', PASSES),
+    ...enumeration('FORM', PARAMETER_FORMS),
     ...enumeration('TASK', TASKS),
     ...enumeration('CODING', BOX_CODINGS),
     ...enumeration('SCORE', SCORE_FUNCTIONS),

@@ -1,10 +1,12 @@
 /** An application with a command for each part of the API, and for each way to go wrong. */
 import {
   addCommand,
+  ALL_LAYERS,
   fail,
   File,
   isCancelled,
   lastError,
+  Lesson,
   Model,
   now,
   print,
@@ -15,6 +17,7 @@ import {
 } from 'zynapse/app';
 
 let net: Model | null = null;
+const lesson = new Lesson();
 const hoard: Uint8Array[] = [];
 
 function held(): Model {
@@ -68,6 +71,19 @@ function misuse(): bool {
   return net != null;
 }
 
+function teach(epochs: string, folder: string): bool {
+  lesson.layers = ALL_LAYERS;
+  lesson.epochs = U32.parseInt(epochs);
+  lesson.folder = folder;
+  const learning = held().learn(lesson);
+  if (!learning || !learning.model.readInputs('pets/ant/0.in') || !learning.model.run()) return false;
+  print(
+    `${learning.correct} of ${learning.samples}, ${learning.heldOut} held out, ${learning.cycles} cycles`,
+  );
+  print(learning.model.answers()![0].label);
+  return true;
+}
+
 export function main(): void {
   addCommand('open', 'NAME', 'from the card', (args) => (net = Model.load(args[0])) != null);
   addCommand('embedded', 'NAME', 'from the image', (args) => (net = Model.loadEmbedded(args[0])) != null);
@@ -88,6 +104,14 @@ export function main(): void {
     print(changetype<Float32Array>(held().outputs[0].read()).join(','));
     return true;
   });
+  addCommand('keep', 'LABEL FILE', 'as a sample', (args) => {
+    if (!held().readInputs(args[1])) return false;
+    lesson.add(args[0], held().inputs);
+    return true;
+  });
+  addCommand('teach', 'EPOCHS [FOLDER]', 'all layers', (args) =>
+    teach(args[0], args.length > 1 ? args[1] : ''),
+  );
   addCommand('leave', '', 'a run in flight', () => held().start());
   addCommand('misuse', '', 'calls out of order', () => misuse());
   addCommand('trap', 'KIND', 'end the application', (args) => {

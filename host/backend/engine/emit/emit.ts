@@ -103,7 +103,8 @@ class StepEmitter {
         );
       }
     }
-    if (own && stage.output.role === 'stored') this.list.move('store', stage.output.storage, own, output);
+    const { role, storage } = stage.output;
+    if (own && (role === 'stored' || storage.inDdr)) this.list.move('store', storage, own, output);
   }
 
   private loadWeights({ part: { filter }, run }: Sweep, planes: Range, rows: Range): number {

@@ -150,7 +150,7 @@ export class ScheduleSearch {
     const touched = this.touchedBy(first, last);
     const made = [...touched].filter(
       (storage) =>
-        !storage.inDdr &&
+        (!storage.inDdr || storage.mayStayOnChip) &&
         this.lifetimes.get(storage)!.first >= first &&
         !isInner(storage, this.lifetimes, first, last),
     );
