@@ -41,17 +41,17 @@ test.each([{ on: 'model' }, { on: 'rtl' }])(
   },
 );
 
-// The last input reaches 4.1 and the calibration samples only 3.3, so an int8 input clips it.
-for (const [precision, samples, least] of [
-  ['auto', 3, 25],
-  ['int16', 4, 30],
+// The last input reaches 4.1, and the calibration samples only 3.3.
+for (const [precision, least] of [
+  ['auto', 25],
+  ['int16', 30],
 ]) {
   sharedTest(`the case of self-attention is near onnxruntime's result in ${precision}`, async () => {
     const pathOf = (name) => sharedPath('cases', 'self-attention', name);
     const options = { calibrate: [pathOf('calib0.npy')], precision };
     const graph = packageGraph(await compileModel(pathOf('model.onnx'), options));
     const expected = readNpy(pathOf('expected0.npy')).rows;
-    for (const [sample, values] of readNpy(pathOf('input0.npy')).rows.slice(0, samples).entries())
+    for (const [sample, values] of readNpy(pathOf('input0.npy')).rows.entries())
       expect(signalToNoise(graph, [{ values }], expected[sample])).toBeGreaterThan(least);
   });
 }

@@ -5,7 +5,7 @@ import { importModel, type QuantiserOptions } from '../../host/frontend/front-en
 import { readNetwork } from '../../host/frontend/import/read-network.js';
 import { quantiseFilters } from '../../host/frontend/quantise/filters.js';
 import { Histogram } from '../../host/frontend/quantise/histogram.js';
-import { chooseRange } from '../../host/frontend/quantise/ranges.js';
+import { chooseRange, distributionOf, withRoomForTails } from '../../host/frontend/quantise/ranges.js';
 import { simplify } from '../../host/frontend/simplify/simplify.js';
 import type { ConvNode } from '../../host/graph/operators/conv.js';
 import { outputToFloat, pixelsToInput, tensorToInput } from '../../host/graph/ports.js';
@@ -99,4 +99,19 @@ test("a kernel's rounding errors cancel instead of adding up", () => {
   const weights = Float32Array.of(127, 0.4, 0.3, 0.45, 0.35, 0.2, 0.1, 0.1, 0.1);
   const filters = quantiseFilters({ kind: 'float', weights, bias: new Float32Array(1) }, 1, undefined, 9);
   expect(filters.weights).toEqual(Int8Array.of(127, 1, 0, 1, 0, 0, 0, 0, 0));
+});
+
+test('a range gets room beyond a tail of few values, and none beyond many or beyond a pile', () => {
+  const random = new Random(2);
+  const roomOf = (count: number, valueOf: () => number) => {
+    const histogram = new Histogram();
+    histogram.add(Float32Array.from({ length: count }, valueOf));
+    const { min, max } = withRoomForTails(histogram.range, distributionOf(histogram));
+    expect(min).toBe(0);
+    return max / histogram.range.max;
+  };
+  const exponential = () => -Math.log(1 - random.fraction());
+  expect(roomOf(1000, exponential)).toBeGreaterThan(1.2);
+  expect(roomOf(1e6, exponential)).toBe(1);
+  expect(roomOf(1000, () => Math.min(exponential(), 2))).toBe(1);
 });

@@ -97,6 +97,38 @@ function candidateEnds(fromOutside: Bins, extreme: number): { end: number; clipp
   });
 }
 
+/** So many of the outermost values show how fast a tail falls. */
+const TAIL_VALUES = 16;
+
+/** Real tails fall somewhat faster than exponentially. On normal inputs, from 0.7 to 1 does about as well. */
+const ROOM_SHARE = 0.8;
+
+/**
+ * Of N new values, about one lies beyond the N that were seen. Where they were few, its clipping costs more than coarser
+ * steps do, so each end moves out to where the two balance. The tails are taken to fall exponentially. One that ends in
+ * a pile, as behind a ReLU, does not move.
+ */
+export function withRoomForTails(range: Range, { bins, total }: Distribution): Range {
+  const rounding = total * roundingPower(1 / INT8_STEPS) * (range.max - range.min);
+  const roomBeyond = (fromOutside: Bins): number => {
+    let [count, excess] = [0, 0];
+    for (
+      let index = 1;
+      index < fromOutside.length && count + fromOutside[index - 1].count <= TAIL_VALUES;
+      index++
+    ) {
+      count += fromOutside[index - 1].count;
+      excess += count * Math.abs(fromOutside[index].centre - fromOutside[index - 1].centre);
+    }
+    const decay = excess / TAIL_VALUES;
+    return decay > rounding ? ROOM_SHARE * decay * Math.log(decay / rounding) : 0;
+  };
+  return {
+    min: range.min < 0 ? range.min - roomBeyond(bins) : range.min,
+    max: range.max > 0 ? range.max + roomBeyond(bins.toReversed()) : range.max,
+  };
+}
+
 /** The power of the error of rounding to multiples of `step`. */
 export function roundingPower(step: number): number {
   return step ** 2 / 12;

@@ -24,7 +24,15 @@ import type { Statistics } from './calibrate.js';
 import { filterSizes, SMALLEST_NORMAL_FLOAT } from './filters.js';
 import { fabricCurveOf, neededRanges } from './flat-ends.js';
 import type { Choices } from './lower.js';
-import { distributionOf, errorIn, joined, rangeFor, roundingPower, type Distribution } from './ranges.js';
+import {
+  distributionOf,
+  errorIn,
+  joined,
+  rangeFor,
+  roundingPower,
+  withRoomForTails,
+  type Distribution,
+} from './ranges.js';
 import { fixedQuantisations, sharingGroups, tensorsToKeepWhole, type Quantisations } from './scales.js';
 import { chooseStateFormats } from './state-formats.js';
 import { wideQuantisation } from './wide-nodes.js';
@@ -47,13 +55,7 @@ interface Int8Choice {
   noise: number;
 }
 
-/** One clipped key misleads every query, so a range from fewer values than this gets more room. */
-const KEY_ROOM = { fewValues: 2 ** 14, factor: 1.5 };
-
-function withRoom({ min, max }: Range, seen: number): Range {
-  const factor = seen < KEY_ROOM.fewValues ? KEY_ROOM.factor : 1;
-  return { min: min * factor, max: max * factor };
-}
+const SHARES: Range = { min: 0, max: 1 };
 
 export class ScaleChooser {
   private readonly needed: Map<TensorId, Range>;
@@ -138,16 +140,24 @@ export class ScaleChooser {
         method === 'effect' && weighted
           ? { ...weighted, whole: this.wholeRange(group) }
           : this.distribution(group, false);
-      const range = rangeFor(values, method);
+      const range = this.withRoom(group, rangeFor(values, method));
       const isWeights = this.network.nodes.some((layer) => group.some((id) => readsAsWeights(layer, id)));
       this.int8Choices.set(key, {
-        quantisation: isWeights
-          ? symmetric(withRoom(range, this.distribution(group, false).total))
-          : spanning(range),
+        quantisation: isWeights ? symmetric(range) : spanning(range),
         noise: weighted ? errorIn(weighted, range) + weighted.total * this.overshoot(group, range) : 0,
       });
     }
     return this.int8Choices.get(key)!;
+  }
+
+  /** In attention one clipped value misleads every token, so such a network's ranges allow for values not yet seen. */
+  private withRoom(group: TensorId[], range: Range): Range {
+    if (this.method !== 'effect' || !this.network.nodes.some(({ op }) => op === 'matMul')) return range;
+    const possible = group.map((id) =>
+      this.producers.get(id)?.op === 'rowSoftmax' ? SHARES : (this.needed.get(id) ?? UNLIMITED),
+    );
+    const roomy = withRoomForTails(range, this.distribution(this.roundedIn(group), false));
+    return union(range, within(roomy, possible.reduce(union)));
   }
 
   /** The mean square by which new values lie beyond a range. It counts where calibration has seen few. */
