@@ -57,7 +57,7 @@ export async function importWithOrigin(file: ModelFile, options: ImportOptions =
     graph: probed,
     origin,
     check,
-  } = choosePrecision(samples ? withProbes(network) : network, samples, options);
+  } = choosePrecision(samples ? withProbes(network) : network, samples, options, ending.holdsBoxes);
   const graph = ending.finish(withoutProbes(probed, network));
   if (origin) origin.int8 = withoutProbes(origin.int8, network);
   options.dump?.('quantise', describeNodes(graph));

@@ -13,6 +13,8 @@ export interface TaskNetwork {
   whole: Network;
   /** For the calibration's pictures, unless the user names a rule. */
   resize?: ResizeRule;
+  /** Whether its outputs hold a detector's boxes, decoded or not. */
+  holdsBoxes?: boolean;
   /** Completes the quantised graph. */
   finish(graph: Graph): Graph;
 }
@@ -44,7 +46,7 @@ export function forTask(
   notice?.(
     `${network.name} ${found.isGuess ? 'seems to have' : 'has'} the head of a ${found.task!.head} detector. With --task detect it gives boxes in place of its tensors.`,
   );
-  return unchanged;
+  return { ...unchanged, holdsBoxes: !found.isGuess };
 }
 
 function detecting(detector: Detector): TaskNetwork {
@@ -54,6 +56,7 @@ function detecting(detector: Detector): TaskNetwork {
     network: body,
     whole,
     resize,
+    holdsBoxes: true,
     finish: (graph) => ({ ...withDecoder(graph, detector), ...(task && { task: { ...task, resize } }) }),
   };
 }

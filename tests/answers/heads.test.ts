@@ -4,6 +4,7 @@ import { Random } from '../../host/base/random.js';
 import { boxDetector } from '../../host/frontend/detection/decoder.js';
 import { importModel } from '../../host/frontend/front-end.js';
 import { readNetwork } from '../../host/frontend/import/read-network.js';
+import { FAITHFUL_DB } from '../../host/frontend/precision/fidelity.js';
 import { runFloat } from '../../host/frontend/quantise/float-interpreter.js';
 import { simplify } from '../../host/frontend/simplify/simplify.js';
 import { transposed } from '../../host/graph/transpose.js';
@@ -95,4 +96,22 @@ test('a head that is not recognised gets the list of those that are', async () =
   await expect(importModel(bareMaps(), { task: 'detect' })).rejects.toThrow(
     /gives t\d+ \[1, 255, 4, 6\].*no detector's head.*YOLOv3.*YOLOX.*SSD.*Leave out --task/,
   );
+});
+
+test('a detector that is faithful in int8 is still widened for its boxes, with a task or without', async () => {
+  // One large value makes the input's steps coarse.
+  const samples = Array.from({ length: 8 }, () =>
+    Float32Array.from(planes, (_, index) => (index === 0 ? 16 : random.fraction())),
+  );
+  const calibration = async () => ({ kind: 'tensors', samples });
+  for (const task of ['detect', undefined]) {
+    const [narrow, chosen] = await Promise.all(
+      ['int8', 'auto'].map(async (precision) => {
+        const graph = await importModel(yolov5(3), { task, calibration, precision, ranges: 'minmax' });
+        return Math.min(...graph.outputs.map(({ fidelity }) => fidelity.snrDb));
+      }),
+    );
+    expect(narrow).toBeGreaterThan(FAITHFUL_DB);
+    expect(chosen).toBeGreaterThan(narrow + 10);
+  }
 });

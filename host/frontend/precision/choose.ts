@@ -11,10 +11,10 @@ import type { SampleSource } from '../quantise/samples.js';
 import { stateNotices } from '../quantise/state-formats.js';
 import { FidelityCheck } from './check.js';
 import { demandsOf, precisionRules } from './demands.js';
-import { FAITHFUL_DB, FAITHFUL_STREAM_DB, Judge } from './fidelity.js';
+import { FAITHFUL_BOXES_DB, FAITHFUL_DB, FAITHFUL_STREAM_DB, Judge } from './fidelity.js';
 import { divideSamples } from './held-out.js';
 import { rewrittenForPrecision } from './rewrites.js';
-import { attempt, snrOf, widenUntilFaithful } from './search.js';
+import { attempt, BUDGET_SHARES, snrOf, widenUntilFaithful } from './search.js';
 import { Widener, type Demands } from './widening.js';
 
 export interface Chosen {
@@ -41,6 +41,7 @@ export function choosePrecision(
   network: Network,
   samples: SampleSource | undefined,
   options: ImportOptions,
+  holdsBoxes = false,
 ): Chosen {
   const { progress, notice, dump } = options;
   const rules = precisionRules(options);
@@ -74,17 +75,24 @@ export function choosePrecision(
 
   const judge = new Judge(network, checked, quantiser.statistics!.yardstick, progress);
   let best = attempt(quantiser, widener, asked, judge);
-  if (
-    rules.general === 'auto' &&
-    snrOf(best) < (statePairs(network).length > 0 ? FAITHFUL_STREAM_DB : FAITHFUL_DB)
-  ) {
+  const lacks = (decibels: number): boolean => rules.general === 'auto' && snrOf(best) < decibels;
+  if (lacks(statePairs(network).length > 0 ? FAITHFUL_STREAM_DB : FAITHFUL_DB)) {
     // The user's names are those of the usual form.
     const form =
       rules.named.length === 0
         ? rewrittenForPrecision(network, fitted, widener.starved(fromDecibels(FAITHFUL_DB)))
         : network;
     const thorough = new Quantiser(form, fitted, options, true);
-    best = widenUntilFaithful(best, thorough, new Widener(thorough, demandsFor(form)), judge);
+    best = widenUntilFaithful(
+      best,
+      thorough,
+      new Widener(thorough, demandsFor(form)),
+      judge,
+      BUDGET_SHARES.unfaithful,
+    );
+  } else if (holdsBoxes && lacks(FAITHFUL_BOXES_DB)) {
+    // A detector's maps are so large that the first calibration ranks its tensors well enough.
+    best = widenUntilFaithful(best, quantiser, widener, judge, BUDGET_SHARES.boxes);
   }
   tellOfStates(best.quantiser);
   const check = new FidelityCheck(judge, heldOut, best, rules.general);

@@ -16,6 +16,8 @@ export const FAITHFUL_DB = 15;
 export const POOR_DB = 10;
 /** The check is of single runs, and in a stream the errors of a state add up. */
 export const FAITHFUL_STREAM_DB = 25;
+/** A box grows with the square or the exponential of a logit, so a large one shows errors that no score does. */
+export const FAITHFUL_BOXES_DB = 25;
 
 /** The largest values of a regression mean little, so the peaks of raw values are poor only once they are lost. */
 const POOR_RAW_PEAKS_DB = 0;

@@ -13,8 +13,11 @@ const MARGIN_DB = 2;
 /** And goes on towards this, as far as the budget reaches. */
 const WANTED_DB = 40;
 
-/** A share of the network's cost in int8, and the MACs of a tenth of a millisecond. */
-const BUDGET = { share: 1, macs: 1e8 };
+/** The budget is a share of the network's cost in int8. It is less where only a detector's boxes stand to gain. */
+export const BUDGET_SHARES = { unfaithful: 1, boxes: 0.4 };
+
+/** And the MACs of a tenth of a millisecond. */
+const BUDGET_MACS = 1e8;
 
 /** Far from faithful, errors saturate, and the prediction runs ahead of them by any factor. */
 const MOST_OVERESTIMATE = 32;
@@ -54,8 +57,9 @@ export function widenUntilFaithful(
   quantiser: Quantiser,
   widener: Widener,
   judge: Judge,
+  budgetShare: number,
 ): Attempt {
-  const budget = BUDGET.share * widener.int8Cost + BUDGET.macs;
+  const budget = budgetShare * widener.int8Cost + BUDGET_MACS;
   // The prediction is a sum over all outputs and a verdict is the worst one, so each try corrects the next.
   const overestimate = clampTo(first.widening.noise / worstOf(first.verdicts).ratio || 1, {
     min: 1,
