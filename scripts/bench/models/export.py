@@ -33,17 +33,21 @@ def deit_tiny():
 
 
 def lraspp():
-    network = Logits(models.segmentation.lraspp_mobilenet_v3_large(weights=None, weights_backbone=None))
+    return Logits(models.segmentation.lraspp_mobilenet_v3_large(weights=None, weights_backbone=None)), 512
+
+
+def lraspp_normalised():
+    network, side = lraspp()
     # One pass in training mode gives the batch norms real statistics, so activations neither die nor explode.
     for layer in network.modules():
         if isinstance(layer, torch.nn.BatchNorm2d):
             layer.momentum = 1.0
     with torch.no_grad():
         network.train()(torch.nn.functional.interpolate(torch.rand(4, 3, 32, 32), size=256, mode="bilinear"))
-    return network, 512
+    return network, side
 
 
-NETWORKS = {network.__name__: network for network in (convnext_tiny, deit_tiny, lraspp)}
+NETWORKS = {network.__name__: network for network in (convnext_tiny, deit_tiny, lraspp, lraspp_normalised)}
 
 if __name__ == "__main__":
     name, path = sys.argv[1], Path(sys.argv[2])

@@ -93,4 +93,11 @@ export const ROWS: readonly Row[] = [
     options: { ...SEGMENT, ...PHOTOS },
     targetMs: 10,
   },
+  {
+    name: 'lraspp_normalised',
+    isExported: true,
+    description: 'The same, with its batch norms fitted to noise',
+    options: { ...SEGMENT, ...PHOTOS },
+    targetMs: 10,
+  },
 ];
