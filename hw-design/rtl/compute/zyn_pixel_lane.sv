@@ -8,8 +8,8 @@ module zyn_pixel_lane (
     input wire                    seed_i,    // first_i is the lane's pixel in the first group
     input wire zyn_types::pixel_t first_i,
 
-    input wire                    rewind_i,        // in the next cycle, go to the first group
-    input wire                    advance_i,       // go to the next group
+    input wire                    move_i,          // go to the next group
+    input wire                    rewind_i,        // or with this, to the first
     input wire zyn_types::pixel_t step_i,          // from group to group
     input wire zyn_types::pixel_t wrapped_step_i,  // the same, past the end of a row
 
@@ -19,9 +19,7 @@ module zyn_pixel_lane (
     output logic                           inside_o  // the pixel belongs to the tile
 );
   zyn_types::pixel_t first_q, next_pixel;
-  logic used_q, rewind;
-
-  zyn_copy u_rewind (.clk_i, .data_i(rewind_i), .data_o(rewind));
+  logic used_q;
 
   zyn_pixel_step u_step (.pixel_i(pixel_o), .step_i, .wrapped_step_i, .pixel_o(next_pixel));
 
@@ -31,8 +29,7 @@ module zyn_pixel_lane (
       first_q <= first_i;
       used_q  <= 1'b1;
     end
-    if (rewind) pixel_o <= first_q;
-    else if (advance_i) pixel_o <= next_pixel;
+    if (move_i) pixel_o <= rewind_i ? first_q : next_pixel;
   end
 
   assign inside_o = used_q && pixel_o.x < zyn_pkg::X_BITS'(end_x_i) && pixel_o.y < zyn_types::Y_BITS'(end_y_i);

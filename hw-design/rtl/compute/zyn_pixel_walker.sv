@@ -69,13 +69,18 @@ module zyn_pixel_walker #(
   assign seeded_o = walked_q;
 
   for (genvar l = 0; l < PIXELS; l++) begin : g_lane
+    // Each lane has its own copy of rewind_i, and so its own gate between advance_i and its registers.
+    logic rewind;
+
+    zyn_copy u_rewind (.clk_i, .data_i(rewind_i), .data_o(rewind));
+
     zyn_pixel_lane u_lane (
         .clk_i,
         .forget_i      (start_i),
         .seed_i        (walking_q && lane_q == LANE_COUNT_BITS'(l + 1)),
         .first_i       (cursor_q),
-        .rewind_i,
-        .advance_i,
+        .move_i        (rewind || advance_i),
+        .rewind_i      (rewind),
         .step_i        (step_q),
         .wrapped_step_i(wrapped_step_q),
         .end_x_i       (tile_i.end_x),

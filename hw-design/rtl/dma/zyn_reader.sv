@@ -76,7 +76,7 @@ module zyn_reader #(
   end
 
   zyn_types::burst_t chosen, burst;
-  logic weights_next_q, guard_ready, burst_valid, refused, order_ready;
+  logic weights_next_q, stays_in_order_q, guard_ready, burst_valid, refused, order_ready;
   logic [PORT_NUMBER_BITS-1:0] next_port_q, oldest_port;
   logic [MOST_PORTS-1:0] port_ready, port_delivered;
   logic [PORTS-1:0] port_idle, port_failed, port_unpacks;
@@ -91,8 +91,7 @@ module zyn_reader #(
   assign input_ready_o = guard_ready && !fetch_valid_i && !pick_weights;
 
   wire is_fetch = burst.target == zyn_types::TO_DESCRIPTORS;
-  wire stays_in_order = is_fetch || burst.unpack;
-  wire [PORT_NUMBER_BITS-1:0] port = stays_in_order ? '0 : next_port_q;
+  wire [PORT_NUMBER_BITS-1:0] port = stays_in_order_q ? '0 : next_port_q;
   wire can_start = port_ready[port] && order_ready;
   wire start = burst_valid && can_start;
   wire retire = oldest_valid && port_delivered[oldest_port];
@@ -113,11 +112,20 @@ module zyn_reader #(
       .refused_o(refused)
   );
 
-  zyn_fifo #(.WIDTH($bits(oldest_port) + $bits(oldest_target) + 1), .DEPTH(ORDER_DEPTH)) u_order (
+  // A burst joins the order a cycle after it starts, which is before the guard can offer the next.
+  logic [PORT_NUMBER_BITS+zyn_types::TARGET_BITS:0] newest_q;
+  logic joins_order_q;
+
+  always_ff @(posedge clk_i) begin
+    newest_q      <= {port, burst.target, burst.last};
+    joins_order_q <= !rst_i && start && (!burst.unpack || burst.last);  // the unpacker reports no other as done
+  end
+
+  zyn_fifo #(.WIDTH($bits(newest_q)), .DEPTH(ORDER_DEPTH)) u_order (
       .clk_i,
       .rst_i,
-      .push_i (start && (!burst.unpack || burst.last)),  // the unpacker reports no other as done
-      .data_i ({port, burst.target, burst.last}),
+      .push_i (joins_order_q),
+      .data_i (newest_q),
       .ready_o(order_ready),
       .pop_i  (retire),
       .data_o ({oldest_port, oldest_target, oldest_last}),
@@ -188,7 +196,8 @@ module zyn_reader #(
   always_ff @(posedge clk_i) begin
     if (weight_valid_i && weight_ready_o) weights_next_q <= 1'b0;
     if (input_valid_i && input_ready_o) weights_next_q <= 1'b1;
-    if ((start && !stays_in_order) || !port_ready[next_port_q])
+    if (guard_ready) stays_in_order_q <= fetch_valid_i || chosen.unpack;
+    if ((start && !stays_in_order_q) || !port_ready[next_port_q])
       next_port_q <= next_port_q == PORT_NUMBER_BITS'(PORTS - 1) ? '0 : next_port_q + 1'b1;
 
     weight_done_o <= retire && oldest_last &&

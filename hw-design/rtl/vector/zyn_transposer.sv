@@ -24,13 +24,14 @@ module zyn_transposer (
     by_columns_q <= count_q[$clog2(SIDE)];
   end
 
-  for (genvar row = 0; row < SIDE; row++) begin : g_row
+  for (genvar above = 0; above < SIDE; above++) begin : g_row
+    localparam int ROW = SIDE - 1 - above;
     logic [WORD_BITS-1:0] bytes, from_below;
 
-    if (row == SIDE - 1) begin : g_entry
+    if (above == 0) begin : g_entry
       assign from_below = word_i;
     end else begin : g_inside
-      assign from_below = g_row[row+1].bytes;
+      assign from_below = g_row[above-1].bytes;
     end
 
     zyn_transposer_row u_row (
@@ -38,13 +39,13 @@ module zyn_transposer (
         .active_i,
         .by_columns_i(count_q[$clog2(SIDE)]),
         .row_i       (from_below),
-        .byte_i      (word_i[row*8+:8]),
+        .byte_i      (word_i[ROW*8+:8]),
         .bytes_o     (bytes)
     );
-    assign first_column[row*8+:8] = bytes[7:0];
+    assign first_column[ROW*8+:8] = bytes[7:0];
   end
 
-  always_ff @(posedge clk_i) word_o <= by_columns_q ? first_column : g_row[0].bytes;
+  always_ff @(posedge clk_i) word_o <= by_columns_q ? first_column : g_row[SIDE-1].bytes;
 endmodule
 
 `default_nettype wire

@@ -37,9 +37,12 @@ module zyn_requantise #(
 
   // Stage 1: the bias.
   logic [ACCUMULATOR_BITS-1:0] biased1_q;
+  logic two_sided;
+
+  zyn_copy u_two_sided (.clk_i, .data_i(two_sided_i), .data_o(two_sided));
 
   always_ff @(posedge clk_i) biased1_q <= sum_i + bias_i;
-  wire takes_negative = two_sided_i && biased1_q[ACCUMULATOR_BITS-1];
+  wire takes_negative = two_sided && biased1_q[ACCUMULATOR_BITS-1];
 
   // Stages 2 to 5: the side, and the product.
   logic signed [PRODUCT_BITS-1:0] product;

@@ -43,14 +43,15 @@ module zyn_wide_product (
   logic signed [zyn_pkg::ROUNDING_BITS-1:0] rounding1_q;
   logic [FINE_BITS-1:0] fine2_q;
   logic [CORNER_BITS-1:0] corner_low1_q, corner_high1_q;
-  logic signed [PARTIAL_BITS:0] lower2_q;  // in units of 2^SHORT_BITS
+  logic [SCALED_BITS-1:0] lower2_q;  // in units of 2^SHORT_BITS
   logic [PARTIAL_BITS-1:0] upper2_q;  // in units of 2^LONG_BITS
 
-  wire [CORNER_BITS-1:0] corner = corner_low1_q + corner_high1_q;
-  wire [PARTIAL_BITS:0] low_high = (PARTIAL_BITS + 1)'(low_high1_q);
+  wire [SCALED_BITS-1:0] low_high = SCALED_BITS'(low_high1_q);
+  wire [SCALED_BITS-CORNER_BITS-1:0] low_low = (SCALED_BITS - CORNER_BITS)'(low_low1_q[SHORT_BITS+:LONG_BITS]);
 
-  // The rounding rides in bits that two addends leave empty, so that each slice needs only its own adder. A negative
-  // one borrows from the corner, which then lacks the 1 that completes the negation of its last term.
+  // The corner's halves and the rounding ride in bits that the addends leave empty, so that each slice needs only its
+  // own adder. A negative rounding borrows from the corner, which then lacks the 1 that completes the negation of its
+  // last term.
   wire signed [zyn_pkg::ROUNDING_BITS-FINE_BITS-1:0] coarse = rounding1_q[zyn_pkg::ROUNDING_BITS-1:FINE_BITS];
   wire keeps_one = !rounding_i[zyn_pkg::ROUNDING_BITS-1];
 
@@ -64,11 +65,11 @@ module zyn_wide_product (
     corner_high1_q <= term(sum_high, multiplier_high, 4) + term(sum_high, multiplier_high, 5) +
                       term(sum_high, multiplier_high, 6) + ~term(sum_high, multiplier_high, 7) + CORNER_BITS'(keeps_one);
 
-    lower2_q <= low_high + (PARTIAL_BITS + 1)'(low_low1_q[SHORT_BITS+:LONG_BITS]);
-    upper2_q <= PARTIAL_BITS'(high_low1_q) + {corner, LONG_BITS'(coarse)};
+    lower2_q <= low_high + {corner_low1_q, low_low};
+    upper2_q <= PARTIAL_BITS'(high_low1_q) + {corner_high1_q, LONG_BITS'(coarse)};
     fine2_q  <= rounding1_q[FINE_BITS-1:0];
 
-    product_o <= SCALED_BITS'(lower2_q) + {upper2_q, fine2_q, {(zyn_pkg::ROUNDING_STEP_BIT - SHORT_BITS) {1'b0}}};
+    product_o <= lower2_q + {upper2_q, fine2_q, {(zyn_pkg::ROUNDING_STEP_BIT - SHORT_BITS) {1'b0}}};
   end
 endmodule
 
