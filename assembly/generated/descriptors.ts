@@ -298,6 +298,20 @@ export class Transfer {
   set usePixelTables(value: u32) {
     storeField(changetype<usize>(this) + 40, 0x800000, value);
   }
+  /** store: whole blocks are compressed where that shortens them. loadActivations: the words were stored so. */
+  get compressed(): u32 {
+    return extractField(load<u32>(changetype<usize>(this) + 40), 0x1000000);
+  }
+  set compressed(value: u32) {
+    storeField(changetype<usize>(this) + 40, 0x1000000, value);
+  }
+  /** With compressed: the byte that is left out. */
+  get zeroValue(): u32 {
+    return extractField(load<u32>(changetype<usize>(this) + 44), 0xff);
+  }
+  set zeroValue(value: u32) {
+    storeField(changetype<usize>(this) + 44, 0xff, value);
+  }
 }
 
 @unmanaged

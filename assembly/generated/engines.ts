@@ -17,10 +17,14 @@ export function engineName(shape: EngineShape): string {
   if (shape.pixels == 8 && shape.outputPixels == 4 && shape.readPorts == 4 && shape.activationKiB == 1024 && shape.weightKiB == 512) return 'd4096';
   if (shape.pixels == 12 && shape.outputPixels == 4 && shape.readPorts == 4 && shape.activationKiB == 2048 && shape.weightKiB == 512) return 'd6144';
   if (shape.pixels == 8 && shape.outputPixels == 4 && shape.readPorts == 4 && shape.activationKiB == 1024 && shape.weightKiB == 1024) return 'd8192';
+  if (shape.pixels == 1 && shape.outputPixels == 1 && shape.readPorts == 2 && shape.activationKiB == 128 && shape.weightKiB == 128) return 'h512';
+  if (shape.pixels == 6 && shape.outputPixels == 3 && shape.readPorts == 4 && shape.activationKiB == 1024 && shape.weightKiB == 512) return 'h4608';
+  if (shape.pixels == 1 && shape.outputPixels == 1 && shape.readPorts == 2 && shape.activationKiB == 128 && shape.weightKiB == 128) return 'shift256';
+  if (shape.pixels == 1 && shape.outputPixels == 1 && shape.readPorts == 2 && shape.activationKiB == 128 && shape.weightKiB == 128) return 'sparse256';
   return 'a custom engine';
 }
 
-export const USUAL_OPTIONS: u32 = 0x10007;
+export const USUAL_OPTIONS: u32 = 0x50007;
 
 /** The first of these build options. */
 export function optionName(options: u32): string {
@@ -37,5 +41,9 @@ export function optionName(options: u32): string {
   if (options & 0x400) return 'ultraRamActivations';
   if (options & 0xf800) return 'ultraRamWeightBanks';
   if (options & 0x10000) return 'curves';
+  if (options & 0x20000) return 'lutLanes';
+  if (options & 0x40000) return 'multipliers';
+  if (options & 0x80000) return 'zeroSkipping';
+  if (options & 0x100000) return 'activationCompression';
   return 'of a later release';
 }

@@ -61,6 +61,10 @@ export const REG_OPTIONS_TWINS: u32 = 0x200;
 export const REG_OPTIONS_ULTRA_RAM_ACTIVATIONS: u32 = 0x400;
 export const REG_OPTIONS_ULTRA_RAM_WEIGHT_BANKS: u32 = 0xf800;
 export const REG_OPTIONS_CURVES: u32 = 0x10000;
+export const REG_OPTIONS_LUT_LANES: u32 = 0x20000;
+export const REG_OPTIONS_MULTIPLIERS: u32 = 0x40000;
+export const REG_OPTIONS_ZERO_SKIPPING: u32 = 0x80000;
+export const REG_OPTIONS_ACTIVATION_COMPRESSION: u32 = 0x100000;
 /** Lowest address that the DMA may read. */
 export const REG_READ_WINDOW_START: u32 = 0x40;
 /** First address above those it may read. */

@@ -7,7 +7,6 @@ import { readBoardFile } from '../io/board-file.js';
 import { readEngineFile } from '../io/engine-file.js';
 import type { PlatformOptions } from './options.js';
 
-const FASTEST = 'fastest';
 const CLOCK_LIMITS_MHZ = { min: 1, max: 1000 };
 
 export function findBoard(name: string): Board {
@@ -26,6 +25,18 @@ function findEngine(name: string): Engine {
   throw new UsageError(`There is no engine "${name}". Choose one of ${presets}, or give a .json file.`);
 }
 
+/** Two names stand for another engine on each board. */
+function ownName(name: string, board: Board): string {
+  if (name === 'fastest') return board.fastestEngine;
+  if (name !== 'hybrid') return name;
+  if (board.hybridEngine) return board.hybridEngine;
+  const others = BOARDS.filter((other) => other.hybridEngine).map((other) => other.name);
+  throw new UsageError(
+    `The ${board.name} has no hybrid engine. Use --engine fastest, an engine file with "lutLanes", ` +
+      `or one of these boards: ${others.join(', ')}.`,
+  );
+}
+
 /** What the options leave open comes from `previous` if that is on the same board, or else from the board. */
 export function choosePlatform(options: PlatformOptions, previous?: Platform): Platform {
   const board = options.board === undefined ? (previous?.board ?? BOARDS[0]) : findBoard(options.board);
@@ -37,7 +48,7 @@ export function choosePlatform(options: PlatformOptions, previous?: Platform): P
       `A clock of ${clockMHz} MHz is out of range. Give --clock in MHz, from ${min} to ${max}.`,
     );
   }
-  const chosen = options.engine === FASTEST ? board.fastestEngine : options.engine;
+  const chosen = typeof options.engine === 'string' ? ownName(options.engine, board) : options.engine;
   const engine = chosen ?? kept?.engine ?? board.defaultEngine;
   return { board, engine: typeof engine === 'string' ? findEngine(engine) : engine, clockMHz };
 }

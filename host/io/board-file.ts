@@ -86,6 +86,7 @@ const RULES: Record<Exclude<keyof BoardDescription, 'name'>, Rule> = {
   }),
   defaultEngine: ENGINE,
   fastestEngine: optional(ENGINE),
+  hybridEngine: optional(ENGINE),
   clockMHz: number(1, 1000),
   ddrMiB: oneOf(128, 256, 512, 1024, 2048),
   ddrBytesPerSecond: number(1e8, 1e11),

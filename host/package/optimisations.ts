@@ -9,6 +9,9 @@ export const OPTIMISATIONS = {
   'row-folding': "a first layer's kernel rows are folded into the channel axis",
   'tap-pairs': 'depthwise layers take two taps a step',
   unpacking: 'the fabric loads inputs and pixels as they lie in memory, with no step on the CPU',
+  'lut-lanes': 'convolutions use the MACs in LUTs, on an engine that has them',
+  'zero-skipping': "a convolution's rows pass over their zeros, on an engine that can",
+  'map-compression': 'maps go to and from DDR without their zeros, on an engine that can',
 } as const;
 
 export type Optimisation = keyof typeof OPTIMISATIONS;

@@ -19,6 +19,8 @@ export interface BoardDescription {
   defaultEngine: string;
   /** What `--engine fastest` stands for. */
   fastestEngine: string;
+  /** What `--engine hybrid` stands for, if the chip has LUTs to spare for one. */
+  hybridEngine?: string;
   /** The fabric clock that reports assume. */
   clockMHz: number;
 

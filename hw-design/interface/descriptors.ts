@@ -89,6 +89,11 @@ export const TRANSFER_FIELDS = {
   pixelPhase: { bits: 2, doc: "With three channels: that of a row's first byte." },
   reverseChannels: { bits: 1, doc: "With three or four: each pixel's channels are reversed first." },
   usePixelTables: { bits: 1, doc: "A pixel's stored value comes from its channel's table." },
+  compressed: {
+    bits: 1,
+    doc: 'store: whole blocks are compressed where that shortens them. loadActivations: the words were stored so.',
+  },
+  zeroValue: { bits: 8, signed: true, doc: 'With compressed: the byte that is left out.' },
 } as const satisfies Fields;
 
 export const LINK_FIELDS = {
@@ -157,7 +162,18 @@ export const COMPUTE_FIELDS = {
     doc: 'Dense: the output planes go in pairs, whose weight rows take turns from an even row on.',
   },
   thirdTap: { bits: 1, doc: 'With pairTaps: a step takes a third word too, and a quarter of a weight row.' },
+  extraPasses: { bits: 3, doc: 'Without multipliers: added to passes.' },
+  skipZeros: {
+    bits: 1,
+    doc: 'With centre: each row of the array passes over its zeros. A kernel row is at most 15 consecutive words.',
+  },
   residualAddress: { bits: 17, doc: "Address of the first residual. Its rows lie as the output's do." },
+  lutPlanes: {
+    bits: 4,
+    doc: 'Dense: so many output planes in the LUT lanes follow each turn of the slices.',
+  },
+  lutPacking: { bits: 2, doc: "The LUT lanes' weights have 8 / 2^lutPacking bits: 0, 2 or 3." },
+  lutScale: { bits: 7, doc: 'What a ternary or binary weight of 1 stands for.' },
   groups: { bits: 17, doc: 'Groups of pixels in an output plane.' },
   residualPlanePitch: { bits: 17, doc: 'From one residual plane to the next.' },
   clampMin: { bits: 8, signed: true, doc: 'Lower limit before the table.' },

@@ -1,4 +1,4 @@
-import { hasOption, type BuildOptions } from './options.js';
+import { hasOption, optionValue, type BuildOptions, type Switch } from './options.js';
 
 /** Bytes in a word. A word is one pixel of 16 channels, and the unit of every buffer and transfer. */
 export const WORD_BYTES = 16;
@@ -39,6 +39,16 @@ export const ZERO_MARK_WORDS = 4096;
 /** Output planes whose sums can be held together, for one pixel. */
 export const HELD_PLANES = 16;
 
+/** The LUT lanes' weights are loaded to rows from this one on. Row n of them is read with turn n of the slices' rows. */
+export const FIRST_LUT_ROW = 4096;
+
+/** The most planes that the LUT lanes work on at once, and the width of their sums for ternary and binary weights. */
+export const MOST_LUT_PLANES = 8;
+export const LUT_SUM_BITS = 22;
+
+/** The engine remembers the lengths of so many compressed blocks, by the low bits of their addresses. */
+export const COMPRESSED_BLOCKS = 32768;
+
 /** Layers that the profile counts apart. Later layers share the last entry. */
 export const PROFILE_LAYERS = 256;
 
@@ -67,6 +77,9 @@ const PAIRED: BuildOptions = { ...DOUBLE_CLOCKED, planePairs: true };
 /** What a chip leaves out that is short of LUTs. */
 const INT8_CNNS_ONLY: BuildOptions = { gateUnit: false, weightExpanders: false, curves: false };
 
+/** The expanders stay if they can, since ternary FC layers wait for DDR. */
+const HYBRID: BuildOptions = { ...DOUBLE_CLOCKED, lutLanes: true, gateUnit: false, curves: false };
+
 type Sizes = [
   pixels: number,
   outputPixels: number,
@@ -80,7 +93,7 @@ function engine(name: string, sizes: Sizes, options: BuildOptions = {}): Engine 
   return { name, pixels, outputPixels, activationKiB, weightKiB, readPorts, ...options };
 }
 
-/** They are named by their MACs a cycle: `e` with one clock, and `d` with the doubled one too. */
+/** They are named by their MACs a cycle: `e` with one clock, `d` with the doubled one too, and `h` with LUT lanes. */
 export const ENGINES: readonly Engine[] = [
   engine('e256', [1, 1, 128, 128, 2], { vectorUnit: true }),
   // Its budget of 306 DSP slices has no room for the vector unit.
@@ -116,6 +129,18 @@ export const ENGINES: readonly Engine[] = [
     ultraRamActivations: true,
   }),
   engine('d8192', [8, 4, 1024, 1024, 4], { ...PAIRED, sharedTables: true, twins: true }),
+
+  // With MACs in LUTs, for the XC7Z020 and the XC7Z045.
+  engine('h512', [1, 1, 128, 128, 2], { ...HYBRID, ...INT8_CNNS_ONLY, thirdTap: false, sharedTables: true }),
+  engine('h4608', [6, 3, 1024, 512, 4], { ...HYBRID, planePairs: true }),
+
+  engine('shift256', [1, 1, 128, 128, 2], { multipliers: false, zeroGating: false, gateUnit: false }),
+  engine('sparse256', [1, 1, 128, 128, 2], {
+    vectorUnit: true,
+    thirdTap: true,
+    zeroSkipping: true,
+    activationCompression: true,
+  }),
 ];
 
 /** The values that the RTL can be built with, for checking a user's own engine. */
@@ -127,17 +152,54 @@ export const ENGINE_LIMITS = {
   readPorts: { min: 1, max: 4 },
 } as const;
 
-/** Why the RTL cannot be built with these sizes and options together, or undefined if it can. */
-export function engineConflict(engine: Engine): string | undefined {
-  if (hasOption(engine, 'doubleClock') && hasOption(engine, 'zeroGating'))
-    return '"doubleClock" needs "zeroGating": false, since its slices take new operands in every cycle';
-  const needsBeats = (['planePairs', 'latePooling'] as const).find((name) => hasOption(engine, name));
-  return needsBeats && engine.pixels < 2 * engine.outputPixels
-    ? `"${needsBeats}" needs "pixels" to be at least twice "outputPixels"`
-    : undefined;
+/** What an option, when it is on or off, needs of the others. */
+const OPTION_NEEDS: [option: Switch, isOn: boolean, needs: BuildOptions][] = [
+  // The slices take new operands in every cycle.
+  ['doubleClock', true, { zeroGating: false }],
+  ['lutLanes', true, { doubleClock: true, latePooling: true, twins: false }],
+  // The two units give the array weights that are not known when the model is compiled, or take only one pass.
+  [
+    'multipliers',
+    false,
+    { gateUnit: false, vectorUnit: false, zeroGating: false, doubleClock: false, planePairs: false },
+  ],
+  ['zeroSkipping', true, { thirdTap: true, twins: false, lutLanes: false }],
+  ['activationCompression', true, { twins: false }],
+];
+
+/** The settings of other options that go with this setting of one. */
+export function optionsNeededBy(name: Switch, isOn: boolean): BuildOptions {
+  return OPTION_NEEDS.find(([option, setting]) => option === name && setting === isOn)?.[2] ?? {};
 }
 
-/** Output planes that each pixel of the array can work on at once. */
+function optionConflict(engine: Engine): string | undefined {
+  for (const [name, isOn, needs] of OPTION_NEEDS) {
+    if (hasOption(engine, name) !== isOn) continue;
+    const unmet = Object.entries(needs).find(
+      ([other, value]) => hasOption(engine, other as Switch) !== value,
+    );
+    if (unmet) return `"${name}"${isOn ? '' : ': false'} needs "${unmet[0]}": ${unmet[1]}`;
+  }
+  return undefined;
+}
+
+function sizeConflict(engine: Engine): string | undefined {
+  const beats = engine.pixels / engine.outputPixels;
+  if (hasOption(engine, 'planePairs') && beats < 2)
+    return '"planePairs" needs "pixels" to be at least twice "outputPixels"';
+  if (hasOption(engine, 'zeroSkipping') && engine.pixels > 1)
+    return '"zeroSkipping" needs "pixels": 1, since a bank of weights can follow only one pixel\'s zeros';
+  if (!hasOption(engine, 'lutLanes')) return undefined;
+  if (weightRows(engine) > FIRST_LUT_ROW) return '"lutLanes" needs "weightKiB" to be at most 1024';
+  return beats > 3 ? '"lutLanes" needs "pixels" to be at most 3 times "outputPixels"' : undefined;
+}
+
+/** Why the RTL cannot be built with these sizes and options together, or undefined if it can. */
+export function engineConflict(engine: Engine): string | undefined {
+  return optionConflict(engine) ?? sizeConflict(engine);
+}
+
+/** Output planes that each pixel of the array can work on at once, apart from those in its LUT lane. */
 export function arrayPlanes(engine: Engine): number {
   return hasOption(engine, 'planePairs') ? 2 : 1;
 }
@@ -147,8 +209,10 @@ export function imagesInStep(engine: Engine): number {
   return hasOption(engine, 'twins') ? 2 : 1;
 }
 
+/** With int8 weights. */
 export function macsPerCycle(engine: Engine): number {
-  return imagesInStep(engine) * engine.pixels * arrayPlanes(engine) * WORD_BYTES * WORD_BYTES;
+  const planes = arrayPlanes(engine) + optionValue(engine, 'lutLanes');
+  return imagesInStep(engine) * engine.pixels * planes * WORD_BYTES * WORD_BYTES;
 }
 
 /** Banks of the activation buffer, and so the consecutive words that one read of it delivers. */

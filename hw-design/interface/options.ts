@@ -32,6 +32,17 @@ export const BUILD_OPTIONS = {
   ultraRamActivations: { bits: 1, doc: 'The activation buffer is UltraRAM.' },
   ultraRamWeightBanks: { bits: 5, most: 16, doc: "So many of the weight buffer's 16 banks are UltraRAM." },
   curves: { bits: 1, usual: true, doc: 'The output stage has activation functions and sums of 16 bits.' },
+  lutLanes: {
+    bits: 1,
+    doc: 'Each pixel has a further lane in LUTs, for one plane of int8 weights, four of ternary or eight of binary.',
+  },
+  multipliers: {
+    bits: 1,
+    usual: true,
+    doc: 'The array multiplies. Otherwise it shifts, and each weight must be 0 or a power of two.',
+  },
+  zeroSkipping: { bits: 1, doc: 'Each row of the array passes over its own activations of zero.' },
+  activationCompression: { bits: 1, doc: 'Maps can go to and from DDR without their zeros.' },
 } as const satisfies Record<string, BuildOption>;
 
 export type OptionName = keyof typeof BUILD_OPTIONS;

@@ -83,6 +83,8 @@ module zyn_core #(
   localparam bit TWINS = OPTIONS[zyn_pkg::OPTION_TWINS];
   localparam int IMAGES = TWINS ? 2 : 1;
   localparam int ROWS_READ = OPTIONS[zyn_pkg::OPTION_PLANE_PAIRS] ? 2 : 1;
+  localparam int ROW_NUMBERS = OPTIONS[zyn_pkg::OPTION_ZERO_SKIPPING] ? zyn_pkg::CHANNELS : 1;
+  localparam bit COMPRESSES = OPTIONS[zyn_pkg::OPTION_ACTIVATION_COMPRESSION];
   localparam int KIB_WORDS = 1024 / zyn_pkg::WORD_BYTES;
 
   // Descriptors
@@ -210,9 +212,31 @@ module zyn_core #(
 
   assign bus_idle_o = reader_idle && writer_idle;
 
+  /* verilator lint_off UNUSEDSIGNAL */
+  zyn_types::block_length_t block_length;
+  /* verilator lint_on UNUSEDSIGNAL */
+  zyn_types::burst_t sized_burst;
+  logic sized_valid, sized_ready;
+
+  if (COMPRESSES) begin : g_block_lengths
+    zyn_block_lengths #(.BLOCK_WORDS(BURST_WORDS)) u_block_lengths (
+        .clk_i,
+        .rst_i,
+        .stored_i(block_length),
+        .valid_i (input_valid),
+        .burst_i (input_burst),
+        .ready_o (input_ready),
+        .valid_o (sized_valid),
+        .burst_o (sized_burst),
+        .ready_i (sized_ready)
+    );
+  end else begin : g_whole_blocks
+    assign {sized_valid, sized_burst, input_ready} = {input_valid, input_burst, sized_ready};
+  end
+
   zyn_copy u_reader_reset (.clk_i, .data_i(rst_i), .data_o(reader_reset));
 
-  zyn_reader #(.PORTS(READ_PORTS), .PORT_BYTES(PORT_BYTES)) u_reader (
+  zyn_reader #(.PORTS(READ_PORTS), .PORT_BYTES(PORT_BYTES), .COMPRESSES(COMPRESSES)) u_reader (
       .clk_i,
       .rst_i           (reader_reset),
       .halt_i,
@@ -223,9 +247,9 @@ module zyn_core #(
       .weight_valid_i  (weight_valid),
       .weight_burst_i  (weight_burst),
       .weight_ready_o  (weight_ready),
-      .input_valid_i   (input_valid),
-      .input_burst_i   (input_burst),
-      .input_ready_o   (input_ready),
+      .input_valid_i   (sized_valid),
+      .input_burst_i   (sized_burst),
+      .input_ready_o   (sized_ready),
       .unpack_i        (unpack),
       .unpack_transfer_i(input_transfer),
       .pixels_i,
@@ -259,7 +283,7 @@ module zyn_core #(
       .started_fetch_o (read_is_fetch_o)
   );
 
-  zyn_writer #(.PORT_BYTES(PORT_BYTES)) u_writer (
+  zyn_writer #(.PORT_BYTES(PORT_BYTES), .COMPRESSES(COMPRESSES)) u_writer (
       .clk_i,
       .rst_i,
       .halt_i,
@@ -287,6 +311,7 @@ module zyn_core #(
       .done_o         (store_done),
       .idle_o         (writer_idle),
       .fault_o        (write_fault_o),
+      .length_o       (block_length),
       .started_words_o(written_words_o),
       .started_layer_o(written_layer_o)
   );
@@ -294,7 +319,8 @@ module zyn_core #(
   // Buffers
 
   logic weight_read;
-  logic [zyn_pkg::ROW_NUMBER_BITS-1:0] weight_row_number;
+  logic [ROW_NUMBERS*zyn_pkg::ROW_NUMBER_BITS-1:0] weight_row_number;
+  logic [zyn_pkg::WEIGHT_ROW_BITS-1:0] lut_row;
   logic [ROWS_READ*zyn_pkg::WEIGHT_ROW_BITS-1:0] weight_row;
   logic table_word_valid;
   logic [TABLE_ADDRESS_BITS+1:0] table_address;  // the top bit selects the pixel tables, and the next the codebooks
@@ -312,7 +338,9 @@ module zyn_core #(
       .PORTS      (READ_PORTS),
       .ROWS_READ  (ROWS_READ),
       .EXPANDERS  (OPTIONS[zyn_pkg::OPTION_WEIGHT_EXPANDERS]),
-      .ULTRA_BANKS(32'(OPTIONS[zyn_pkg::OPTION_ULTRA_RAM_WEIGHT_BANKS+:ULTRA_BANKS_BITS]))
+      .ULTRA_BANKS(32'(OPTIONS[zyn_pkg::OPTION_ULTRA_RAM_WEIGHT_BANKS+:ULTRA_BANKS_BITS])),
+      .LUT_LANES  (OPTIONS[zyn_pkg::OPTION_LUT_LANES]),
+      .ROW_NUMBERS(ROW_NUMBERS)
   ) u_weight_buffer (
       .clk_i,
       .rst_i,
@@ -327,7 +355,8 @@ module zyn_core #(
       .codebook_entry_i  (table_word[7:0]),
       .read_i            (weight_read),
       .read_row_i        (weight_row_number),
-      .row_o             (weight_row)
+      .row_o             (weight_row),
+      .lut_row_o         (lut_row)
   );
 
   // The tables, and after them the codebooks and the pixel tables, are written like a buffer of one bank.
@@ -367,7 +396,7 @@ module zyn_core #(
     /* verilator lint_off UNUSEDSIGNAL */
     logic idle, done, multiplies, stalls, reads_weights, marks_zeros;
     logic [zyn_pkg::LAYER_BITS-1:0] layer;
-    logic [zyn_pkg::ROW_NUMBER_BITS-1:0] row_number;
+    logic [ROW_NUMBERS*zyn_pkg::ROW_NUMBER_BITS-1:0] row_number;
     logic [zyn_pkg::MARK_ADDRESS_BITS-1:0] zeros_address;
     logic [zyn_pkg::CHANNELS-1:0] zeros;
     /* verilator lint_on UNUSEDSIGNAL */
@@ -422,6 +451,7 @@ module zyn_core #(
         .weight_read_o   (reads_weights),
         .weight_row_o    (row_number),
         .weight_row_i    (weight_row),
+        .lut_row_i       (lut_row),
         .window_read_o   (window_read),
         .window_address_o(window_address),
         .window_i        (window),

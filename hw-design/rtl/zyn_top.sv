@@ -89,6 +89,7 @@ module zyn_top #(
       zyn_types::CAUSE_BITS != zyn_pkg::CAUSE_BITS ||
       zyn_types::WORD_BITS != zyn_pkg::WORD_BITS ||
       zyn_types::X_BITS != zyn_pkg::X_BITS ||
+      2 ** zyn_types::BLOCK_NUMBER_BITS != zyn_pkg::COMPRESSED_BLOCKS ||
       zyn_types::END_Y_BITS != zyn_pkg::END_Y_BITS) begin : g_bad_widths
     $error("The widths at the top of zyn_types must equal those of zyn_pkg");
   end

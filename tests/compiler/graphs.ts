@@ -49,6 +49,16 @@ const CRAMPED_ENGINES = [
     readPorts: 2,
     ...DOUBLE_CLOCKED,
   },
+  // Between them, these have the LUT lanes, the shifters, zero skipping, and compression for both widths of port.
+  {
+    ...{ name: 'hybrid2', pixels: 2, outputPixels: 1, activationKiB: 26, weightKiB: 576, readPorts: 2 },
+    ...{ ...DOUBLE_CLOCKED, planePairs: true, lutLanes: true, activationCompression: true, gateUnit: false },
+  },
+  {
+    ...{ name: 'sparse1', pixels: 1, outputPixels: 1, activationKiB: 8, weightKiB: 64, readPorts: 2 },
+    ...{ multipliers: false, zeroGating: false, gateUnit: false },
+    ...{ thirdTap: true, zeroSkipping: true, activationCompression: true },
+  },
 ];
 
 export function platformOf(engineName = 'e256', boardName = 'zcu102'): Platform {

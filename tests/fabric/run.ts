@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { compileGraph } from '../../host/backend/engine/compile.js';
 import { runReference } from '../../host/graph/reference/interpreter.js';
 import { openTarget } from '../../host/harness/target.js';
-import { readPackage } from '../../host/package/index.js';
+import { packageGraph, readPackage } from '../../host/package/index.js';
 
 /** `npm run test:long` raises this. */
 const ROUNDS = Number(process.env.ZYNAPSE_TEST_ROUNDS ?? 1);
@@ -32,8 +32,27 @@ export async function runOnFabric(
 export async function expectExact({ graph, input, inputs = [input] }, platform, options, label = '') {
   const result = await runOnFabric(graph, inputs, platform, options);
   expect(firstDifference(result.outputs, runReference(graph, inputs)), label).toBeUndefined();
-  if (!options.skipZeros) expect(result.ddrBytes, label).toBe(result.model.report.predictedDdrBytes);
+  const dependsOnZeros = options.skipZeros || schedulesOf(result).includes('compressed');
+  if (!dependsOnZeros) expect(result.ddrBytes, label).toBe(result.model.report.predictedDdrBytes);
   return result;
+}
+
+/** As `expectExact`, on the model and then on the RTL under bus stalls. The package must give the graph back too. */
+export async function expectExactOnBoth(sample, platform, seed, options = {}) {
+  const predicted = await expectExact(sample, platform, options, `seed ${seed} on the model`);
+  expect(packageGraph(predicted.model).nodes, `seed ${seed}`).toEqual(sample.graph.nodes);
+  const onRtl = { ...options, on: 'rtl', stallSeed: seed + 1 };
+  const counted = await expectExact(sample, platform, onRtl, `seed ${seed} on the RTL`);
+  expect(counted.ddrBytes, `seed ${seed}`).toBe(predicted.ddrBytes);
+  return counted;
+}
+
+export function schedulesOf({ model }) {
+  return model.report.layers.map(({ schedule }) => schedule).join('\n') + '\n';
+}
+
+export function totalOf({ profile }, counter) {
+  return profile.reduce((sum, layer) => sum + layer[counter], 0);
 }
 
 /** Where two lists of tensors first differ, which reads better in a failure than the tensors would. */

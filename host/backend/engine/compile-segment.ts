@@ -7,6 +7,7 @@ import type { Graph } from '../../graph/graph.js';
 import { chainWords, encodeChain } from '../../package/fabric/chain.js';
 import { COMPUTE, isTransfer, type Command } from '../../package/fabric/descriptor.js';
 import { descriptorVersionOf, neededOptionsOf } from '../../package/fabric/requirements.js';
+import { compressMaps } from './compress-maps.js';
 import type { ArenaBase, CommandList } from './emit/command-list.js';
 import { emitCommands } from './emit/emit.js';
 import { batchTasks } from './lower/batch.js';
@@ -28,10 +29,17 @@ export function compileSegment(request: SegmentRequest): FabricSegment {
   const tasks = lowerToTasks(context);
   const scheduled = contextForTwins(tasks, context);
   const inStep = hasOption(scheduled.platform.engine, 'twins');
-  const { schedule, list, commands, timeline } = fastestChain(tasks, scheduled, context.batch);
+  const { schedule, list, commands, timeline: uncompressed } = fastestChain(tasks, scheduled, context.batch);
   checkFields(commands, graph);
+  const compressed = compressMaps(commands, list, schedule, context);
+  const timeline = compressed.size > 0 ? predictTimeline(commands, platform) : uncompressed;
 
-  const layers = reportLayers(context, schedule.steps, predictProfile(commands, timeline, platform));
+  const layers = reportLayers(
+    context,
+    schedule.steps,
+    predictProfile(commands, timeline, platform),
+    compressed,
+  );
   return {
     inputLayouts: context.inputLayouts,
     packedInputs: new Set(context.packedInputs.keys()),
@@ -40,7 +48,7 @@ export function compileSegment(request: SegmentRequest): FabricSegment {
     weightLayouts: context.weightLayouts,
     scratchBytes: schedule.scratchBytes * (inStep ? 2 : 1),
     descriptorVersion: descriptorVersionOf(commands),
-    neededOptions: neededOptionsOf([...commands, ...(request.resident?.commands ?? [])]),
+    neededOptions: neededOptionsOf([...commands, ...(request.resident?.commands ?? [])], platform.engine),
     predictedCycles: timeline.cycles,
     predictedDdrBytes: layers.reduce(
       (sum, layer) => sum + layer.predictedDdrBytes,

@@ -87,6 +87,8 @@ export interface Filter extends StoredFilter {
   twoSided?: boolean;
   /** Every channel `suitsShortSums`. */
   shortSums?: boolean;
+  /** Each row of the array passes over its activations of zero. */
+  skipsZeros?: boolean;
   /** Set where an earlier layer makes the weights. The constants then hold just one parameter row. */
   made?: MadeWeights;
 }

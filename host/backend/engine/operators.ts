@@ -41,7 +41,7 @@ type EngineOperator<Kind extends Node> = {
 );
 
 const WEIGHTED: EngineOperator<NodeOf<'conv' | 'fc'>> = {
-  sums: (node, context, { nodes, pool }) => [weightedSums(node, nodes[0], pool, context)],
+  sums: (node, context, unit) => [weightedSums(node, unit.nodes[0], unit, context)],
 };
 
 /** The array copies its input, and the output stage does the work. */

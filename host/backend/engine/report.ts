@@ -1,8 +1,9 @@
 /** Says how each node of a segment runs, and what it is predicted to cost. */
 import { WORD_BYTES } from '../../../hw-design/interface/engines.js';
 import { hasOption } from '../../../hw-design/interface/options.js';
+import { packedBitsOf, turnsOf } from '../../package/fabric/filter.js';
 import type { LayerReport } from '../program/plan.js';
-import { hasBytePlanes, type EngineLayer } from './layer.js';
+import { hasBytePlanes, type EngineLayer, type Storage } from './layer.js';
 import type { Context } from './lower/context.js';
 import { describePasses } from './lower/passes.js';
 import { whyNotSkipping } from './lower/skipping.js';
@@ -46,9 +47,23 @@ function describeWidths({ input, output, table }: EngineLayer): string | undefin
   return table?.isCurve ? '16-bit activation function' : undefined;
 }
 
-function describe(step: Step, { layer, output }: GroupMember, context: Context): string {
+const LUT_WEIGHTS = { 8: 'int8', 2: 'ternary', 1: 'binary' };
+
+function describeLuts({ parts: [{ filter }] }: EngineLayer): string | undefined {
+  if (filter.stored?.kind !== 'luts') return undefined;
+  const inLuts = filter.runs.reduce((sum, run) => sum + turnsOf(run) * (run.lutPlanes ?? 0), 0);
+  const planes = filter.runs.reduce((sum, run) => sum + run.outputs, 0);
+  return `${inLuts} of ${planes} planes in ${LUT_WEIGHTS[filter.stored.lutBits]} LUT lanes`;
+}
+
+function describe(
+  step: Step,
+  { layer, output }: GroupMember,
+  context: Context,
+  compressed: ReadonlySet<Storage>,
+): string {
   const node = context.graph.nodes[layer.nodes[0]];
-  const stored = context.weightLayouts.get(layer.nodes[0])?.stored;
+  const bits = packedBitsOf(context.weightLayouts.get(layer.nodes[0])?.stored);
   const isBatchOnTwins = context.batch > 1 && hasOption(context.platform.engine, 'twins');
   const phrases = [
     layer.vector && `${layer.vector.description} on the vector unit`,
@@ -57,12 +72,14 @@ function describe(step: Step, { layer, output }: GroupMember, context: Context):
     describeWidths(layer),
     node.op === 'conv' && node.slopes ? 'with its PReLU' : undefined,
     layer.vector ? undefined : describePasses(layer.parts[0].filter),
-    stored?.kind === 'packed' ? `${stored.bits}-bit weights` : undefined,
+    bits && `${bits}-bit weights`,
+    layer.vector ? undefined : describeLuts(layer),
+    layer.parts.at(0)?.filter.skipsZeros ? 'rows skip their zeros' : undefined,
     context.skipZeros && node.op === 'fc' ? `skips no zeros as ${whyNotSkipping(node, context)}` : undefined,
     layer.input.storage.samples ? `weights shared by ${context.batch} samples` : undefined,
     isBatchOnTwins && keepsTwinsApart(layer) ? 'keeps the twins from running in step' : undefined,
     describeTiling(step),
-    RESULT_PLACES[output.role],
+    compressed.has(output.storage) ? 'result compressed to DDR' : RESULT_PLACES[output.role],
     step.overlap &&
       `overlaps its input (saves ${wordsSaved(step.overlap, output.storage) * WORD_BYTES} bytes)`,
   ];
@@ -73,6 +90,7 @@ export function reportLayers(
   context: Context,
   steps: (Step | Solo)[],
   profile: Map<number, Counters>,
+  compressed: ReadonlySet<Storage>,
 ): LayerReport[] {
   const { graph, nodes } = context;
   const schedules = new Map<number, string>();
@@ -83,7 +101,7 @@ export function reportLayers(
     }
     for (const stage of step.group.stages) {
       const [head, ...fused] = stage.layer.nodes;
-      schedules.set(head, describe(step, stage, context));
+      schedules.set(head, describe(step, stage, context, compressed));
       for (const node of fused) schedules.set(node, `fused into ${graph.nodes[head].name}`);
     }
   }

@@ -119,6 +119,11 @@ const curves: Rule = (_, { op }, { engine }) =>
     ? 'this engine is built without "curves"'
     : undefined;
 
+const multipliers: Rule = (_, { op }, { engine }) =>
+  op === 'scaleChannels' && !hasOption(engine, 'multipliers')
+    ? 'its factors come from the input, so it needs an engine with "multipliers", such as e256'
+    : undefined;
+
 const lstmSize: Rule = (graph, node, { engine }) =>
   node.op === 'lstm' && lstmSizes(graph, node).units > mostUnits(engine)
     ? `its ${lstmSizes(graph, node).units} units are over this engine's ${mostUnits(engine)}`
@@ -137,6 +142,7 @@ const RULES = [
   wideAverage,
   gateUnit,
   curves,
+  multipliers,
   lstmSize,
   vectorRefusal,
 ];

@@ -20,8 +20,10 @@ type UnpackFields = Extract<
   `unpack${string}` | `pixel${string}` | 'reverseChannels' | 'usePixelTables'
 >;
 
-export type Transfer = Omit<Values<typeof TRANSFER_FIELDS>, WeightFields | UnpackFields> &
-  Partial<Record<WeightFields | UnpackFields, number>>;
+type OptionalFields = WeightFields | UnpackFields | 'compressed' | 'zeroValue';
+
+export type Transfer = Omit<Values<typeof TRANSFER_FIELDS>, OptionalFields> &
+  Partial<Record<OptionalFields, number>>;
 export type Gates = Values<typeof GATES_FIELDS>;
 export type Compute = Values<typeof COMPUTE_FIELDS>;
 
@@ -61,13 +63,15 @@ export interface TransferCommand extends CommandBase {
   opcode: TransferOpcode;
   region: number;
   transfer: Transfer;
-  /** Runs that a gather left out. Only the model knows, once it has run it. */
-  skippedRows?: number;
+  /** Words that a gather or compression keeps off the bus. The model knows once it has run it; the compiler guesses. */
+  savedWords?: number;
 }
 
 export interface ComputeCommand extends CommandBase {
   opcode: 'compute';
   compute: Compute;
+  /** Steps that skipping zeros saves. Only the model knows, once it has run it. */
+  skippedSteps?: number;
 }
 
 export interface GatesCommand extends CommandBase {
@@ -118,6 +122,19 @@ export function descriptorWords(opcode: keyof typeof OPCODES): number {
   return WORDS_OF.get(opcode)!;
 }
 
+/** An array of shifters can need more passes than the first field holds. */
+export function passFields(count: number): Pick<Compute, 'passes' | 'extraPasses'> {
+  const passes = Math.min(count, 2 ** DESCRIPTOR_FORMATS.compute.fields.passes.bits - 1);
+  return { passes, extraPasses: count - passes };
+}
+
+/** The steps of one sum, over one byte plane. */
+export function stepsOf(
+  loops: Pick<Compute, 'passes' | 'extraPasses' | 'inputPlanes' | 'kernelRows' | 'kernelColumns'>,
+): number {
+  return (loops.passes + loops.extraPasses) * loops.inputPlanes * loops.kernelRows * loops.kernelColumns;
+}
+
 type Limit = 'clampMin' | 'clampMax' | 'tableMin' | 'tableMax';
 type LimitFields = Pick<Compute, Limit | `${Limit}High`>;
 
@@ -152,8 +169,8 @@ export function unpackedWords({ unpackRowWords, unpackRows }: Transfer): number 
 }
 
 /** What it moves over the bus. */
-export function movedWords({ transfer, skippedRows = 0 }: TransferCommand): number {
-  return transferWords(transfer) - skippedRows * transfer.runWords;
+export function movedWords({ transfer, savedWords = 0 }: TransferCommand): number {
+  return transferWords(transfer) - savedWords;
 }
 
 /** A transfer of one run. */

@@ -21,6 +21,31 @@ export interface PlaneRun {
   firstRow: number;
   /** Its planes go in pairs; see plane-pairs.ts. */
   paired?: boolean;
+  /** So many planes in the LUT lanes follow each plane or pair; see lut-planes.ts. */
+  lutPlanes?: number;
+}
+
+export function slicePlanes({ paired }: PlaneRun): number {
+  return paired ? 2 : 1;
+}
+
+/** Output planes that the array takes together in this run. They are one turn. */
+export function planesTogether(run: PlaneRun): number {
+  return slicePlanes(run) + (run.lutPlanes ?? 0);
+}
+
+export function turnsOf(run: PlaneRun): number {
+  return run.outputs / planesTogether(run);
+}
+
+/** Rows that a turn leaves free at its start, while the LUT lanes read all but the last of their parameters. */
+export function leadingRows(run: PlaneRun): number {
+  return slicePlanes(run) * Math.max(0, (run.lutPlanes ?? 0) - 1);
+}
+
+/** Rows of the weight buffer that a turn takes. Those of the LUT lanes lie beside them. */
+export function turnRows(run: PlaneRun): number {
+  return leadingRows(run) + slicePlanes(run) * run.planeRows;
 }
 
 /**
@@ -44,8 +69,26 @@ export interface FilterShape {
   runs: PlaneRun[];
 }
 
-/** `stored-filter.ts` describes these. */
-export type StoredForm = { kind: 'packed'; bits: PackedBits } | { kind: 'gathered' } | { kind: 'stepsOnly' };
+/** `lut-planes.ts` describes this. */
+export interface LutForm {
+  kind: 'luts';
+  /** Planes that the engine's slices take in a turn. */
+  slices: number;
+  /** Set if the slices' steps are packed. */
+  bits?: PackedBits;
+  lutBits: 8 | 2 | 1;
+  /** The size of ternary or binary weights. */
+  lutScale: number;
+}
+
+/** `stored-filter.ts` describes the others. */
+export type StoredForm =
+  { kind: 'packed'; bits: PackedBits } | { kind: 'gathered' } | { kind: 'stepsOnly' } | LutForm;
+
+/** Undefined unless the form has indices into a codebook. */
+export function packedBitsOf(form: StoredForm | undefined): PackedBits | undefined {
+  return form && 'bits' in form ? form.bits : undefined;
+}
 
 /** Steps along a kernel row of a dense filter. */
 export function denseColumns(kernelWidth: number, channels: number, layout: FabricLayout): number {
@@ -58,7 +101,7 @@ export function wordsInStep({ pairTaps, thirdTap }: FilterShape): number {
 }
 
 export function filterRows({ kind, runs }: FilterShape): number {
-  return kind === 'unit' ? 1 : runs.reduce((rows, run) => rows + run.outputs * run.planeRows, 0);
+  return kind === 'unit' ? 1 : Math.max(0, ...runs.map((run) => run.firstRow + turnsOf(run) * turnRows(run)));
 }
 
 /** A filter among the package's constants. */

@@ -2,11 +2,6 @@
 import { WEIGHT_ROW_BYTES } from '../../../hw-design/interface/engines.js';
 import type { FilterShape, PlaneRun } from './filter.js';
 
-/** Output planes that the array takes together in this run. */
-export function planesTogether({ paired }: PlaneRun): number {
-  return paired ? 2 : 1;
-}
-
 export function hasPairs({ runs }: FilterShape): boolean {
   return runs.some((run) => run.paired);
 }

@@ -4,7 +4,8 @@ import {
   INT16_DESCRIPTOR_VERSION,
   INT8_DESCRIPTOR_VERSION,
 } from '../../../hw-design/interface/descriptors.js';
-import { optionNamed, type Switch } from '../../../hw-design/interface/options.js';
+import type { Engine } from '../../../hw-design/interface/engines.js';
+import { hasOption, optionNamed, type Switch } from '../../../hw-design/interface/options.js';
 import { isTransfer, isUnpacked, isVector, type Command, type Compute } from './descriptor.js';
 
 type Test = (command: Command) => boolean;
@@ -22,16 +23,27 @@ const NEEDED_BY: Partial<Record<Switch, Test>> = {
   gateUnit: ({ opcode }) => opcode === 'gates',
   vectorUnit: isVector,
   twins: ({ twin }) => twin === true,
+  lutLanes: sets('lutPlanes'),
+  zeroSkipping: sets('skipZeros'),
+  activationCompression: (command) => isTransfer(command) && Boolean(command.transfer.compressed),
 };
 
-export function neededOptionsOf(commands: readonly Command[]): Switch[] {
+function optionsUsedBy(commands: readonly Command[]): Switch[] {
   return Object.entries(NEEDED_BY).flatMap(([name, needs]) => (commands.some(needs) ? [name as Switch] : []));
+}
+
+/** No command says whether its weights are powers of two, so a chain needs multipliers if it was made for them. */
+export function neededOptionsOf(commands: readonly Command[], engine: Engine): Switch[] {
+  return [
+    ...optionsUsedBy(commands),
+    ...(hasOption(engine, 'multipliers') ? (['multipliers'] as const) : []),
+  ];
 }
 
 /** The oldest version, among those that are still written, whose engines run these commands. */
 export function descriptorVersionOf(commands: readonly Command[]): number {
-  const needsNewOption = neededOptionsOf(commands).some((name) => !optionNamed(name).usual);
-  if (needsNewOption || commands.some(sets('twoSided')) || commands.some(isUnpacked))
+  const needsNewOption = optionsUsedBy(commands).some((name) => !optionNamed(name).usual);
+  if (needsNewOption || commands.some(sets('twoSided', 'extraPasses')) || commands.some(isUnpacked))
     return DESCRIPTOR_VERSION;
   const hasInt16 = commands.some(sets('wideInput', 'bytePlanes', 'curve'));
   return hasInt16 ? INT16_DESCRIPTOR_VERSION : INT8_DESCRIPTOR_VERSION;

@@ -7,6 +7,7 @@
  * - `gathered`: blocks of up to 16 planes. Each has its parameter rows, and then for each input a word from each
  *   plane, padded to a power of two so that one burst brings them.
  * - `stepsOnly`: the steps with no parameter rows.
+ * - `luts`: see `lut-planes.ts`.
  */
 import {
   CODEBOOK_ENTRIES,
@@ -17,9 +18,15 @@ import {
 } from '../../../hw-design/interface/engines.js';
 import { length, overlap, range, type Range } from '../../base/range.js';
 import { contiguous, type Transfer } from './descriptor.js';
-import { filterRows, type FilterShape, type StoredFilter, type StoredForm } from './filter.js';
+import {
+  filterRows,
+  planesTogether,
+  type FilterShape,
+  type StoredFilter,
+  type StoredForm,
+} from './filter.js';
+import { lutFilterBytes, lutFilterLoads, restoreLutFilter, storeLutFilter } from './lut-planes.js';
 import { expandIndices, packIndices } from './packing.js';
-import { planesTogether } from './plane-pairs.js';
 import { UINT32_PER_WORD } from './record.js';
 
 const CODEBOOK_BYTES = CODEBOOK_ENTRIES * WORD_BYTES;
@@ -88,6 +95,7 @@ export function gatheredBlocks({ runs: [run] }: FilterShape): GatheredBlock[] {
 export function storedBytes(filter: FilterShape, form: StoredForm | undefined): number {
   if (!form) return filterRows(filter) * WEIGHT_ROW_BYTES;
   if (form.kind === 'gathered') return gatheredBlocks(filter).at(-1)!.end;
+  if (form.kind === 'luts') return lutFilterBytes(filter, form);
   const weights = (filterRows(filter) - planeCountOf(filter)) * WEIGHT_ROW_BYTES;
   return form.kind === 'packed' ? indexOffset(filter, form.bits, weights) : weights;
 }
@@ -127,6 +135,10 @@ export function storeRows(
     return stored;
   }
   codebook.forEach((weight, entry) => (stored[entry * WORD_BYTES] = weight));
+  if (form.kind === 'luts') {
+    storeLutFilter(rows, filter, form, codebook, stored);
+    return stored;
+  }
   for (const { index, parameters, steps, stepsBefore } of filterPlanes(filter)) {
     const weights = rows.subarray(steps.start, steps.end);
     if (form.kind === 'stepsOnly') stored.set(weights, stepsBefore);
@@ -140,6 +152,8 @@ export function storeRows(
 
 /** The reverse of `storeRows`, as far as the steps go. */
 export function restoreRows(stored: Uint8Array, filter: FilterShape, form: StoredForm): Int8Array {
+  const codebook = Int8Array.from({ length: CODEBOOK_ENTRIES }, (_, entry) => stored[entry * WORD_BYTES]);
+  if (form.kind === 'luts') return restoreLutFilter(stored, filter, form, codebook);
   const rows = new Int8Array(filterRows(filter) * WEIGHT_ROW_BYTES);
   if (form.kind === 'gathered') {
     // A copy, because the file's bytes need not be aligned in memory.
@@ -147,7 +161,6 @@ export function restoreRows(stored: Uint8Array, filter: FilterShape, form: Store
     visitGathered(filter, (rowWord, storedWord) => copy(storedWord, rowWord));
     return rows;
   }
-  const codebook = Int8Array.from({ length: CODEBOOK_ENTRIES }, (_, entry) => stored[entry * WORD_BYTES]);
   for (const { steps, stepsBefore } of filterPlanes(filter)) {
     const weights = rows.subarray(steps.start, steps.end);
     if (form.kind === 'stepsOnly') weights.set(stored.subarray(stepsBefore, stepsBefore + weights.length));
@@ -173,6 +186,11 @@ export function bufferRows(filter: StoredFilter): number {
  */
 export function rowLoads(filter: StoredFilter, rows: Range, at: number): Transfer[] {
   const { offset, stored } = filter;
+  if (stored?.kind === 'luts')
+    return lutFilterLoads(filter, stored, rows, at).map((load) => ({
+      ...load,
+      address: offset + load.address,
+    }));
   if (stored?.kind !== 'packed')
     return [contiguous(offset + rows.start * WEIGHT_ROW_BYTES, at, length(rows) * WEIGHT_ROW_WORDS)];
 

@@ -9,6 +9,7 @@
  * Format 1 stores those rows as they are, and format 2 in one of the forms of `stored-filter.ts`.
  * Format 3 is format 1 with a number of passes for each output plane.
  * Format 4 is any of the others with three taps a step, or with the rows in pairs as in `plane-pairs.ts`.
+ * Format 5 has planes for the LUT lanes, as in `lut-planes.ts`.
  */
 import { WEIGHT_ROW_BYTES, WORD_BYTES } from '../../../hw-design/interface/engines.js';
 import { ZynapseError } from '../../base/errors.js';
@@ -24,11 +25,13 @@ import {
   CHANNELS_PER_PLANE,
   denseColumns,
   type FilterShape,
+  type LutForm,
   type Passes,
   type PlaneRun,
   type StoredFilter,
   type StoredForm,
 } from './filter.js';
+import { withLutPlanes } from './lut-planes.js';
 import { hasPairs, interleaveRows, withPairs } from './plane-pairs.js';
 import { joinCentres, storedKernel } from './shared-centre.js';
 import { restoreRows, storedBytes } from './stored-filter.js';
@@ -45,7 +48,7 @@ function stepBytesOf(form: WeightForm): number {
 }
 
 export interface FabricWeightLayout {
-  format: 1 | 2 | 3 | 4;
+  format: 1 | 2 | 3 | 4 | 5;
   form: WeightForm;
   passes: Passes;
   /** Among the package's constants. */
@@ -60,6 +63,7 @@ export interface FabricWeightLayout {
 
 export function layoutOf(filter: StoredFilter, form: WeightForm): FabricWeightLayout {
   const [layout, paired] = [plainLayoutOf(filter, form), hasPairs(filter)];
+  if (filter.stored?.kind === 'luts') return { ...layout, format: 5, stored: filter.stored };
   return paired || form === 'triples' ? { ...layout, format: 4, paired } : layout;
 }
 
@@ -270,7 +274,16 @@ export function unpackFabricWeights(
   return joinWeights(unpack(input, layout), unpack(recurrent, layout.recurrent), node.bias.length);
 }
 
-function isKnown({ format, passes, stored }: FabricWeightLayout): boolean {
+function isLutForm({ slices, bits, lutBits }: LutForm): boolean {
+  return (
+    [1, 2].includes(slices) &&
+    [8, 2, 1].includes(lutBits) &&
+    (bits === undefined || PACKED_BITS.includes(bits))
+  );
+}
+
+function isKnown({ format, form, passes, stored, paired }: FabricWeightLayout): boolean {
+  if (stored?.kind === 'luts') return format === 5 && !paired && !DEPTHWISE_TAPS[form] && isLutForm(stored);
   if (typeof passes !== 'number') return (format === 3 || format === 4) && !stored && Array.isArray(passes);
   if (!stored) return format === 1 || format === 4;
   const isForm =
@@ -289,16 +302,17 @@ function unpackFilter(
   const { form, passes, offset, stored } = layout;
   if (!isKnown(layout)) return undefined;
   const filter = filterShape(shape, form, passes);
-  const bytes = storedBytes(filter, stored);
+  const inTurns =
+    stored?.kind === 'luts' ? withLutPlanes(filter, stored) : layout.paired ? withPairs(filter) : filter;
+  const bytes = storedBytes(inTurns, stored);
   if (!(offset >= 0 && offset + bytes <= constants.length)) return undefined;
 
-  const inPairs = layout.paired ? withPairs(filter) : filter;
   let rows = stored
-    ? restoreRows(constants.subarray(offset, offset + bytes), inPairs, stored)
+    ? restoreRows(constants.subarray(offset, offset + bytes), inTurns, stored)
     : new Int8Array(constants.buffer, constants.byteOffset + offset, bytes);
   if (layout.paired) {
     rows = rows.slice();
-    interleaveRows(rows, inPairs, true);
+    interleaveRows(rows, inTurns, true);
   }
   const weights = new Int8Array(
     (shape.outputs * shape.kernel[0] * shape.kernel[1] * shape.inputs) / shape.groups,

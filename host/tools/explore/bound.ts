@@ -4,7 +4,7 @@ import { hasWideResults, type EngineLayer, type Part } from '../../backend/engin
 import { HIDDEN_TRAFFIC_COST } from '../../backend/engine/schedule/cost.js';
 import { busOf } from '../../backend/engine/timing/bus.js';
 import { drainCycles } from '../../backend/engine/timing/compute-cycles.js';
-import { planesTogether } from '../../package/fabric/plane-pairs.js';
+import { planesTogether } from '../../package/fabric/filter.js';
 import { storedBytes } from '../../package/fabric/stored-filter.js';
 
 /** With every lane in use, and bound by the array or by the output stage. */

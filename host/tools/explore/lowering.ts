@@ -3,7 +3,7 @@ import type { Platform } from '../../../hw-design/interface/platform.js';
 import type { EngineLayer, Filter } from '../../backend/engine/layer.js';
 import { batchTasks } from '../../backend/engine/lower/batch.js';
 import { newContext } from '../../backend/engine/lower/context.js';
-import { FilterPacker, packingOf, type Kernel } from '../../backend/engine/lower/filters.js';
+import { FilterPacker, type Kernel } from '../../backend/engine/lower/filters.js';
 import { lowerToTasks } from '../../backend/engine/lower/lower.js';
 import { placeNodes } from '../../backend/engine/place.js';
 import { isSolo, splitAtSolos, type Solo } from '../../backend/engine/task.js';
@@ -11,7 +11,7 @@ import { splitIntoPhases, tensorsLeavingTheirPhase } from '../../backend/program
 import type { Graph, TensorId, Weighted } from '../../graph/graph.js';
 import { ConstantPool } from '../../package/constant-pool.js';
 import type { Passes, StoredForm } from '../../package/fabric/filter.js';
-import { hasPairs } from '../../package/fabric/plane-pairs.js';
+import { planesTogether } from '../../package/fabric/filter.js';
 import { filterShape, type WeightForm } from '../../package/fabric/weight-layout.js';
 import type { FcPlacement } from '../../package/index.js';
 
@@ -31,8 +31,8 @@ class ShapeOnlyPacker extends FilterPacker {
     given?: StoredForm,
   ): Filter {
     // Nearly every layer can do with short sums.
-    const filter = { ...this.arranged(filterShape(shape, form, passes), shape), shortSums: true };
-    return { ...filter, stored: given ?? packingOf(node, shape, filter, this.engine)?.stored, offset: 0 };
+    const { filter, stored } = this.arranged(node, filterShape(shape, form, passes), shape, given);
+    return { ...filter, shortSums: true, stored, offset: 0 };
   }
 
   override tables(): number {
@@ -74,6 +74,6 @@ export class ShapeLowering {
 /** Equal for two engines whose lowering took the same decisions. */
 export function signatureOf(segments: Piece[]): string {
   const decisions = ({ nodes, splitsSums, input, parts }: EngineLayer): string =>
-    `${nodes.join('+')} ${splitsSums} ${input.storage.layout} ${parts.at(0)?.filter.kind} ${parts.some(({ filter }) => hasPairs(filter))}`;
+    `${nodes.join('+')} ${splitsSums} ${input.storage.layout} ${parts.at(0)?.filter.kind} ${parts.at(0)?.filter.runs.map(planesTogether).join('/')}`;
   return segments.map((piece) => (isSolo(piece) ? piece.kind : piece.map(decisions).join())).join(';');
 }

@@ -25,6 +25,7 @@ module zyn_writer_proof #(
 );
   zyn_types::window_t window_i;
   zyn_types::fault_t fault_o;
+  zyn_types::block_length_t length_o;
   logic burst_ready_o, read_o, read_twin_o, awvalid_o, wlast_o, wvalid_o, bready_o, done_o, idle_o, answered_q;
   logic [PORT_BYTES*8-1:0] wdata_o;
   logic [31:0] awaddr_o;

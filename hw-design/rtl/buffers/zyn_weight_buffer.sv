@@ -5,12 +5,17 @@
 //
 // A packed word goes to 2, 4 or 8 neighbouring banks at once, and each expands its share. So packed weights
 // arrive that many times faster, and are not held to a word a cycle on each port.
+//
+// The LUT lanes have RAMs of their own in the same banks, which are loaded from zyn_pkg::FIRST_LUT_ROW on. Each read
+// gives one of their rows too.
 module zyn_weight_buffer #(
     parameter int ROWS        = 512,  // rows of 256 bytes
     parameter int PORTS       = 4,    // writers
     parameter int ROWS_READ   = 1,    // 2 gives the even and the odd row of a pair, whichever is asked for
     parameter bit EXPANDERS   = 1,    // without them no word may be packed
-    parameter int ULTRA_BANKS = 0     // so many of the banks are in UltraRAM
+    parameter int ULTRA_BANKS = 0,    // so many of the banks are in UltraRAM
+    parameter bit LUT_LANES   = 0,
+    parameter int ROW_NUMBERS = 1     // 16 lets each bank read a row of its own
 ) (
     input wire clk_i,
     input wire rst_i,  // only holds off the assertions
@@ -27,10 +32,11 @@ module zyn_weight_buffer #(
     input wire [zyn_pkg::CODEBOOK_ADDRESS_BITS-1:0] codebook_address_i,  // the codebook, then the index
     input wire [7:0]                                codebook_entry_i,
 
-    input  wire                                           read_i,
-    input  wire  [zyn_pkg::ROW_NUMBER_BITS-1:0]           read_row_i,
+    input  wire                                             read_i,
+    input  wire  [ROW_NUMBERS*zyn_pkg::ROW_NUMBER_BITS-1:0] read_row_i,
     /* verilator lint_on UNUSEDSIGNAL */
-    output logic [ROWS_READ*zyn_pkg::WEIGHT_ROW_BITS-1:0] row_o  // word 0 in the lowest bits
+    output logic [ROWS_READ*zyn_pkg::WEIGHT_ROW_BITS-1:0]   row_o,     // word 0 in the lowest bits
+    output logic [zyn_pkg::WEIGHT_ROW_BITS-1:0]             lut_row_o
 );
   localparam int SPAN_BITS = zyn_types::SPAN_BITS;
   localparam int ADDRESS_BITS = zyn_pkg::BUFFER_ADDRESS_BITS;
@@ -40,7 +46,8 @@ module zyn_weight_buffer #(
   localparam int BANK_BITS = $clog2(BANKS);
   localparam int ROW_BITS = $clog2(ROWS);
   localparam int PAIR_BITS = $clog2(ROWS_READ);
-  localparam int PLACE_BITS = 1 + SPAN_BITS + ROW_BITS;  // a word's codebook, span and row
+  localparam int LUT_BIT = BANK_BITS + $clog2(zyn_pkg::FIRST_LUT_ROW);  // of an address
+  localparam int PLACE_BITS = 2 + SPAN_BITS + ROW_BITS;  // whether a word is for the LUT lanes, its codebook, span and row
 
   if (ROWS_READ < 1 || ROWS_READ > 2) begin : g_bad_rows_read
     $error("ROWS_READ must be 1 or 2");
@@ -49,12 +56,20 @@ module zyn_weight_buffer #(
     $error("ROWS must be at least two whole reads, and within the reach of a row number");
   end
 
+  if (LUT_LANES && ROWS > zyn_pkg::FIRST_LUT_ROW) begin : g_bad_lut_rows
+    $error("with LUT lanes, ROWS must end before theirs start");
+  end
+
   logic [PORTS*PLACE_BITS-1:0] places_q;
 
   always_ff @(posedge clk_i)
     for (int p = 0; p < PORTS; p++)
-      places_q[p*PLACE_BITS+:PLACE_BITS] <=
-          {load_codebook_i[p], load_span_i[p*SPAN_BITS+:SPAN_BITS], load_address_i[p*ADDRESS_BITS+BANK_BITS+:ROW_BITS]};
+      places_q[p*PLACE_BITS+:PLACE_BITS] <= {
+        load_address_i[p*ADDRESS_BITS+LUT_BIT],
+        load_codebook_i[p],
+        load_span_i[p*SPAN_BITS+:SPAN_BITS],
+        load_address_i[p*ADDRESS_BITS+BANK_BITS+:ROW_BITS]
+      };
 
   zyn_bank_conflicts #(.CLIENTS(PORTS), .BANKS(BANKS), .SPANS(EXPANDERS)) u_conflicts (
       .request_i(load_i),
@@ -65,7 +80,7 @@ module zyn_weight_buffer #(
 
   for (genvar b = 0; b < BANKS; b++) begin : g_bank
     logic [PORTS-1:0] wanted;
-    logic won, write, read_q;
+    logic won, won_for_luts, write, for_luts, read_q;
     logic [ROW_BITS-1:0] won_row, row;
     logic [ROW_BITS-PAIR_BITS-1:0] read_row_q;
     logic [WORD_BITS-1:0] word, weights;
@@ -87,7 +102,7 @@ module zyn_weight_buffer #(
         .word_i  (load_word_i),
         .write_o (won),
         .read_o  (),
-        .place_o ({codebook, span, won_row}),
+        .place_o ({won_for_luts, codebook, span, won_row}),
         .word_o  (word)
     );
     /* verilator lint_on PINCONNECTEMPTY */
@@ -108,14 +123,14 @@ module zyn_weight_buffer #(
           .weights_o         (weights)
       );
 
-      always_ff @(posedge clk_i) {write, row} <= {won, won_row};
+      always_ff @(posedge clk_i) {write, for_luts, row} <= {won, won_for_luts, won_row};
     end else begin : g_plain
-      assign {write, row, weights} = {won, won_row, word};
+      assign {write, for_luts, row, weights} = {won, won_for_luts, won_row, word};
     end
 
     zyn_copy #(.WIDTH(1 + $bits(read_row_q))) u_read_row (
         .clk_i,
-        .data_i({read_i, read_row_i[ROW_BITS-1:PAIR_BITS]}),
+        .data_i({read_i, read_row_i[b%ROW_NUMBERS*zyn_pkg::ROW_NUMBER_BITS+PAIR_BITS+:ROW_BITS-PAIR_BITS]}),
         .data_o({read_q, read_row_q})
     );
 
@@ -123,7 +138,7 @@ module zyn_weight_buffer #(
       /* verilator lint_off PINCONNECTEMPTY */
       zyn_bank_ram #(.DEPTH(ROWS / ROWS_READ), .ULTRA(b < ULTRA_BANKS), .READS_BACK(0)) u_ram (
           .clk_i,
-          .a_write_i  (write && (ROWS_READ == 1 || row[0] == 1'(r))),
+          .a_write_i  (write && !(LUT_LANES && for_luts) && (ROWS_READ == 1 || row[0] == 1'(r))),
           .a_read_i   (1'b0),
           .a_address_i(row[ROW_BITS-1:PAIR_BITS]),
           .a_data_i   (weights),
@@ -134,13 +149,33 @@ module zyn_weight_buffer #(
       );
       /* verilator lint_on PINCONNECTEMPTY */
     end
+
+    if (LUT_LANES) begin : g_lut_rows
+      /* verilator lint_off PINCONNECTEMPTY */
+      zyn_bank_ram #(.DEPTH(ROWS / ROWS_READ), .ULTRA(b < ULTRA_BANKS), .READS_BACK(0)) u_ram (
+          .clk_i,
+          .a_write_i  (write && for_luts),
+          .a_read_i   (1'b0),
+          .a_address_i(row[ROW_BITS-PAIR_BITS-1:0]),
+          .a_data_i   (weights),
+          .a_data_o   (),
+          .b_read_i   (read_q),
+          .b_address_i(read_row_q),
+          .b_data_o   (lut_row_o[b*WORD_BITS+:WORD_BITS])
+      );
+      /* verilator lint_on PINCONNECTEMPTY */
+    end else begin : g_no_lut_rows
+      assign lut_row_o[b*WORD_BITS+:WORD_BITS] = '0;
+    end
   end
 
 `ifndef SYNTHESIS
   for (genvar p = 0; p < PORTS; p++) begin : g_load
+    wire [31:0] row = 32'(load_address_i[p*ADDRESS_BITS+BANK_BITS+:ADDRESS_BITS-BANK_BITS]);
+
     inside_the_buffer :
     assert property (@(posedge clk_i) disable iff (rst_i)
-        load_i[p] |-> int'(load_address_i[p*ADDRESS_BITS+:ADDRESS_BITS]) < ROWS * BANKS)
+        load_i[p] |-> row < ROWS || (LUT_LANES && row - zyn_pkg::FIRST_LUT_ROW < ROWS / ROWS_READ))
     else $error("a load lies beyond the weight buffer");
 
     packing_needs_expanders :

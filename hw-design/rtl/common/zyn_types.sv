@@ -10,6 +10,7 @@ package zyn_types;
   localparam int X_BITS = 21;
   localparam int END_Y_BITS = 16;
   localparam int WORD_BITS = 128;
+  localparam int BLOCK_NUMBER_BITS = 15;  // one of COMPRESSED_BLOCKS
 
   localparam int POSITION_BITS = 24;  // a descriptor's place in its chain
   localparam int BURST_LENGTH_BITS = 5;  // words in a burst: 1 to 16
@@ -25,6 +26,9 @@ package zyn_types;
   localparam int BEAT_BITS = 5;  // one of the pieces in which a group goes through the output stage
   localparam int SPAN_BITS = 3;  // low address bits that a packed word can cover
   localparam int SELECT_BITS = 6;  // one of a zyn_word_mux's words
+  localparam int TURN_BITS = 4;  // output planes that go through the array together: 1 to 10
+  localparam int LUT_CHAIN = 8;  // cells of the LUT lanes that add up in a row
+  localparam int LUT_DIGITS_BITS = 16;  // a column's four Booth digits: their lowest bits, their middle and their top
 
   // The least shift of a rescaling. zyn_requantise does not work out the product's bits below it.
   localparam int LEAST_SHIFT = 18;
@@ -100,7 +104,18 @@ package zyn_types;
     logic                           last;            // of its transfer
     logic [LAYER_BITS-1:0]          layer;
     logic [POSITION_BITS-1:0]       position;        // of its descriptor in the chain
+    logic                           compressed;      // its tensor is; after zyn_block_lengths, this very block is
+    logic [7:0]                     zero;            // the byte that is then left out
+    logic [3:0]                     first_wanted;    // which of the block's words are then loaded
+    logic [3:0]                     last_wanted;
   } burst_t;
+
+  // A note of how long a stored block is.
+  typedef struct packed {
+    logic                         write;
+    logic [BLOCK_NUMBER_BITS-1:0] block;
+    logic [3:0]                   words;  // 0 if it is not compressed
+  } block_length_t;
 
   // A word that has been read, and where it goes.
   typedef struct packed {
@@ -196,6 +211,7 @@ package zyn_types;
   typedef struct packed {
     logic opens_plane;    // comes before a plane's first step
     logic parameters;     // reads a plane's parameter row
+    logic lut_parameters; // reads that of a plane in the LUT lanes, whose number is the step's slot
     logic residual;       // reads a group's residuals
     logic multiply;       // a step of the array
     logic low_bytes;      // it reads the low bytes of 16-bit activations or residuals

@@ -4,7 +4,7 @@
 // activation buffer. The pipeline empties between descriptors, so every stage can read its settings directly.
 //
 // Stages, in cycles after the sequencer: the buffers are addressed at 2 and 3, the words read become operands at
-// 9, and its sums reach the accumulators at SUMS_AT.
+// 9, and its sums reach the accumulators at SUMS_AT. With zero skipping, all from the weights on count from the skipper.
 module zyn_compute #(
     parameter int PIXELS        = 4,   // lanes of the array
     parameter int OUTPUT_PIXELS = 1,   // lanes of the output stage
@@ -12,7 +12,8 @@ module zyn_compute #(
     parameter int OPTIONS       = zyn_pkg::USUAL_OPTIONS,  // see zyn_top
     parameter int PACK_SHIFT    = 19,  // see zyn_products
     parameter int CASCADE       = 8,   // see zyn_products
-    localparam int PLANES       = OPTIONS[zyn_pkg::OPTION_PLANE_PAIRS] ? 2 : 1
+    localparam int PLANES       = OPTIONS[zyn_pkg::OPTION_PLANE_PAIRS] ? 2 : 1,
+    localparam int ROW_NUMBERS  = OPTIONS[zyn_pkg::OPTION_ZERO_SKIPPING] ? zyn_pkg::CHANNELS : 1
 ) (
     input wire clk_i,
     input wire clk2x_i,  // see zyn_top
@@ -28,9 +29,12 @@ module zyn_compute #(
     output logic [zyn_types::GATED_COUNT_BITS-1:0] gated_inputs_o,  // of an earlier step
 
     // Weight buffer
-    output logic                                       weight_read_o,
-    output logic [zyn_pkg::ROW_NUMBER_BITS-1:0]        weight_row_o,
-    input  wire  [PLANES*zyn_pkg::WEIGHT_ROW_BITS-1:0] weight_row_i,  // or its pair, three cycles after its number
+    output logic                                            weight_read_o,
+    output logic [ROW_NUMBERS*zyn_pkg::ROW_NUMBER_BITS-1:0] weight_row_o,  // to skip zeros, one for each bank
+    input  wire  [PLANES*zyn_pkg::WEIGHT_ROW_BITS-1:0]      weight_row_i,  // or its pair, three cycles after its number
+    /* verilator lint_off UNUSEDSIGNAL */
+    input  wire  [zyn_pkg::WEIGHT_ROW_BITS-1:0]             lut_row_i,     // that goes with it
+    /* verilator lint_on UNUSEDSIGNAL */
 
     // Activation buffer
     output logic                                                  window_read_o,
@@ -57,6 +61,8 @@ module zyn_compute #(
   localparam bit DOUBLE_CLOCK = OPTIONS[zyn_pkg::OPTION_DOUBLE_CLOCK];
   localparam bit ZERO_GATING = OPTIONS[zyn_pkg::OPTION_ZERO_GATING];
   localparam bit LATE_POOLING = OPTIONS[zyn_pkg::OPTION_LATE_POOLING];
+  localparam bit LUT_LANES = OPTIONS[zyn_pkg::OPTION_LUT_LANES];
+  localparam bit ZERO_SKIPPING = OPTIONS[zyn_pkg::OPTION_ZERO_SKIPPING];
   localparam int TAPS = OPTIONS[zyn_pkg::OPTION_THIRD_TAP] ? 3 : 2;
   localparam int LANE_OPERAND_BITS = TAPS * CHANNELS * zyn_types::OPERAND_SLOT_BITS;
 
@@ -67,13 +73,22 @@ module zyn_compute #(
   localparam int PRODUCT_CYCLES = (DOUBLE_CLOCK ? CASCADE / 2 + 4 : CASCADE + 3) + $clog2(CHANNELS / CASCADE);
   localparam int SUMS_AT = OPERANDS_AT + PRODUCT_CYCLES;
   localparam int GROUP_LEAVES_AT = LATE_POOLING ? SUMS_AT - 1 : SUMS_AT + 1;
+  localparam int READOUT_CYCLES = LUT_LANES ? 2 : 0;  // that the LUT lanes add to every sum's way out
 
   if (PIXELS < 1 || PIXELS > 16 || BANKS < PIXELS) begin : g_bad_pixels
     $error("PIXELS must be from 1 to 16, and at most BANKS");
   end
 
+  if (LUT_LANES && !(DOUBLE_CLOCK && LATE_POOLING)) begin : g_bad_lut_lanes
+    $error("LUT lanes need the doubled clock and late pooling");
+  end
+  if (ZERO_SKIPPING && (PIXELS > 1 || TAPS < 3 || LUT_LANES)) begin : g_bad_zero_skipping
+    $error("zero skipping needs one pixel, the third tap, and no LUT lanes");
+  end
+
   zyn_pkg::compute_t tile_q;
-  zyn_types::step_t step, step_before_sums;
+  // A step reads its activations, and then goes through the array. Only the skipper tells the two apart.
+  zyn_types::step_t reading_step, step, step_before_sums;
   logic start_q, start_side_q, runs_side_q, parameters_taken, waits_for_output, slow_beats;
 
   wire take = idle_o && valid_i;
@@ -110,38 +125,39 @@ module zyn_compute #(
   assign multiplying_o = step.multiply;
   assign stalled_o = waits_for_output || runs_side_q;
 
-  logic [zyn_pkg::ROW_NUMBER_BITS-1:0] weight_row_number;
+  logic [zyn_pkg::ROW_NUMBER_BITS-1:0] first_weight_row;
+  logic [ROW_NUMBERS*zyn_pkg::ROW_NUMBER_BITS-1:0] weight_row_number;
   logic [zyn_types::SLOT_BITS-1:0] weight_slot;
   logic [zyn_pkg::X_BITS-1:0] tap_x;
   logic [zyn_types::TAP_Y_BITS-1:0] tap_y;
-  logic [ADDRESS_BITS-1:0] tap_row, tap_plane, result_address, residual_address;
+  logic [ADDRESS_BITS-1:0] tap_row, tap_plane, reading_result_address, result_address, residual_address;
   logic [PIXELS*PIXEL_BITS-1:0] pixels;
-  logic [PIXELS-1:0] is_inside;
+  logic [PIXELS-1:0] reading_inside, is_inside;
+  /* verilator lint_off UNUSEDSIGNAL */
+  logic [2:0] step_taps;
+  /* verilator lint_on UNUSEDSIGNAL */
+  logic has_room;
 
-  zyn_sequencer #(
-      .PIXELS      (PIXELS),
-      .BEATS       (PIXELS / OUTPUT_PIXELS),
-      .PLANE_PAIRS (PLANES > 1),
-      .THIRD_TAP   (TAPS > 2),
-      .LATE_POOLING(LATE_POOLING)
-  ) u_sequencer (
+  zyn_sequencer #(.PIXELS(PIXELS), .BEATS(PIXELS / OUTPUT_PIXELS), .OPTIONS(OPTIONS)) u_sequencer (
       .clk_i,
       .rst_i,
       .tile_i            (tile_q),
       .start_i           (starts),
       .slow_beats_i      (slow_beats),
       .parameters_taken_i(parameters_taken),
-      .step_o            (step),
+      .room_i            (has_room),
+      .step_o            (reading_step),
       .stalled_o         (waits_for_output),
-      .weight_row_o      (weight_row_number),
+      .weight_row_o      (first_weight_row),
       .weight_slot_o     (weight_slot),
+      .taps_o            (step_taps),
       .tap_x_o           (tap_x),
       .tap_y_o           (tap_y),
       .tap_row_o         (tap_row),
       .tap_plane_o       (tap_plane),
       .pixels_o          (pixels),
-      .inside_o          (is_inside),
-      .result_address_o  (result_address),
+      .inside_o          (reading_inside),
+      .result_address_o  (reading_result_address),
       .residual_address_o(residual_address)
   );
 
@@ -155,12 +171,15 @@ module zyn_compute #(
   logic [ADDRESS_BITS-1:0] side_address;
 
   // The side units read as residuals are read.
-  wire reads_plainly = step.residual || side_read;
+  wire reads_plainly = reading_step.residual || side_read;
   wire [ADDRESS_BITS-1:0] plain_address = runs_side_q ? side_address : residual_address;
 
   wire pair_taps = tile_q.pair_taps;
   wire centre = tile_q.centre;
   wire [7:0] pad_value = tile_q.pad_value;
+  /* verilator lint_off UNUSEDSIGNAL */
+  wire skip_zeros = tile_q.skip_zeros;
+  /* verilator lint_on UNUSEDSIGNAL */
 
   // A cycle before the taps.
   zyn_delay #(.WIDTH(3), .CYCLES(OPERANDS_AT - 1)) u_bytes (
@@ -180,6 +199,8 @@ module zyn_compute #(
     /* verilator lint_on UNUSEDSIGNAL */
     logic [TAPS*WORD_BITS-1:0] words;
     logic [CHANNELS+TAPS-2:0] is_real;
+    logic [WORD_BITS-1:0] first_tap;
+    logic [CHANNELS-1:0] first_is_real;
 
     zyn_lane_reader #(.BANKS(BANKS), .TAPS(TAPS)) u_reader (
         .clk_i,
@@ -198,7 +219,32 @@ module zyn_compute #(
         .real_o            (is_real)
     );
 
-    assign taps[lane*WORD_BITS+:WORD_BITS] = words[0+:WORD_BITS];
+    if (ZERO_SKIPPING) begin : g_skipping
+      zyn_zero_skipper #(.WORDS_AT(OPERANDS_AT)) u_skipper (
+          .clk_i,
+          .rst_i,
+          .skips_i         (skip_zeros),
+          .pad_value_i     (pad_value),
+          .room_o          (has_room),
+          .step_i          (reading_step),
+          .taps_i          (step_taps),
+          .weight_row_i    (first_weight_row),
+          .inside_i        (reading_inside),
+          .result_address_i(reading_result_address),
+          .words_i         (words),
+          .real_i          (is_real),
+          .step_o          (step),
+          .weight_rows_o   (weight_row_number),
+          .inside_o        (is_inside),
+          .result_address_o(result_address),
+          .word_o          (first_tap),
+          .real_o          (first_is_real)
+      );
+    end else begin : g_plain
+      assign {first_is_real, first_tap} = {is_real[0+:CHANNELS], words[0+:WORD_BITS]};
+    end
+
+    assign taps[lane*WORD_BITS+:WORD_BITS] = first_tap;
 
     zyn_operands #(.TAPS(TAPS)) u_operands (
         .clk_i,
@@ -206,18 +252,23 @@ module zyn_compute #(
         .centre_i   (centre),
         .pad_value_i(pad_value),
         .low_bytes_i(low_bytes),
-        .words_i    (words),
-        .real_i     (is_real),
+        .words_i    ({words[TAPS*WORD_BITS-1:WORD_BITS], first_tap}),
+        .real_i     ({is_real[CHANNELS+:TAPS-1], first_is_real}),
         .operands_o (operands[lane*LANE_OPERAND_BITS+:LANE_OPERAND_BITS]),
         .zeros_o    (zeros[lane*CHANNELS+:CHANNELS])
     );
+  end
+
+  if (!ZERO_SKIPPING) begin : g_in_step
+    assign {step, weight_row_number, is_inside, result_address} = {reading_step, first_weight_row, reading_inside, reading_result_address};
+    assign has_room = 1'b1;
   end
 
   assign window_address_o = g_lane[0].word;
 
   zyn_delay #(.WIDTH(1), .CYCLES(WINDOW_ADDRESSED_AT)) u_window_read (
       .clk_i,
-      .data_i(step.multiply || reads_plainly),
+      .data_i(reading_step.multiply || reads_plainly),
       .data_o(window_read_o)
   );
 
@@ -229,7 +280,7 @@ module zyn_compute #(
 
   zyn_delay #(.WIDTH(1 + $bits(weight_row_o)), .CYCLES(WEIGHTS_ADDRESSED_AT)) u_weight_row (
       .clk_i,
-      .data_i({step.multiply || step.parameters, weight_row_number}),
+      .data_i({step.multiply || step.parameters || (LUT_LANES && step.lut_parameters), weight_row_number}),
       .data_o({weight_read_o, weight_row_o})
   );
 
@@ -260,8 +311,11 @@ module zyn_compute #(
   // Arithmetic
 
   logic [PLANES*PIXELS*CHANNELS*zyn_pkg::ACCUMULATOR_BITS-1:0] products;
-  logic [OUTPUT_PIXELS*CHANNELS*zyn_pkg::ACCUMULATOR_BITS-1:0] sums;
+  logic [OUTPUT_PIXELS*CHANNELS*zyn_pkg::ACCUMULATOR_BITS-1:0] slice_sums, sums;
   logic [zyn_types::BEAT_BITS-1:0] beat;
+  /* verilator lint_off UNUSEDSIGNAL */
+  logic [zyn_types::BEAT_BITS-1:0] wanted_beat;
+  /* verilator lint_on UNUSEDSIGNAL */
   logic group_leaves, first_group, opens_pool, closes_pool, last_group;
   logic [PIXELS-1:0] group_inside;
   logic [ADDRESS_BITS-1:0] group_address;
@@ -276,6 +330,7 @@ module zyn_compute #(
       .CASCADE     (CASCADE),
       .DOUBLE_CLOCK(DOUBLE_CLOCK),
       .ZERO_GATING (ZERO_GATING),
+      .SHIFTERS    (!OPTIONS[zyn_pkg::OPTION_MULTIPLIERS]),
       .CYCLES      (PRODUCT_CYCLES)
   ) u_products (
       .clk_i,
@@ -303,12 +358,55 @@ module zyn_compute #(
       .step_i       (step_before_sums),
       .products_i   (products),
       .beat_i       (beat),
-      .sums_o       (sums)
+      .sums_o       (slice_sums)
   );
+
+  logic [zyn_pkg::WEIGHT_ROW_BITS-1:0] lut_parameters;
+  logic [zyn_types::SLOT_BITS-1:0] lut_plane;
+  logic lut_parameters_valid;
+
+  if (LUT_LANES) begin : g_lut_lanes
+    localparam int FIRST_TAP_BITS = LANE_OPERAND_BITS / TAPS;
+    logic [PIXELS*FIRST_TAP_BITS-1:0] activations;
+
+    for (genvar lane = 0; lane < PIXELS; lane++) begin : g_activations
+      assign activations[lane*FIRST_TAP_BITS+:FIRST_TAP_BITS] = operands[lane*LANE_OPERAND_BITS+:FIRST_TAP_BITS];
+    end
+
+    zyn_lut_lanes #(
+        .PIXELS       (PIXELS),
+        .OUTPUT_PIXELS(OUTPUT_PIXELS),
+        .PLANES       (PLANES),
+        .WEIGHTS_AT   (WEIGHTS_READ_AT),
+        .OPERANDS_AT  (OPERANDS_AT + 1),
+        .SUMS_AT      (SUMS_AT)
+    ) u_lut_lanes (
+        .clk_i,
+        .clk2x_i,
+        .rst_i,
+        .tile_i            (tile_q),
+        .start_i           (start_q),
+        .slow_beats_i      (slow_beats),
+        .step_i            (step),
+        .slot_i            (weight_slot),
+        .row_i             (lut_row_i),
+        .parameters_valid_o(lut_parameters_valid),
+        .plane_o           (lut_plane),
+        .parameters_o      (lut_parameters),
+        .activations_i     (activations),
+        .beat_o            (beat),
+        .slice_sums_i      (slice_sums),
+        .sums_o            (sums)
+    );
+  end else begin : g_only_slices
+    assign beat = wanted_beat;
+    assign sums = slice_sums;
+    assign {lut_parameters_valid, lut_plane, lut_parameters} = '0;
+  end
 
   wire [PIXELS-1:0] has_result = tile_q.hold ? '0 : is_inside;
 
-  zyn_delay #(.WIDTH(5 + PIXELS + ADDRESS_BITS), .CYCLES(GROUP_LEAVES_AT)) u_group (
+  zyn_delay #(.WIDTH(5 + PIXELS + ADDRESS_BITS), .CYCLES(GROUP_LEAVES_AT + READOUT_CYCLES)) u_group (
       .clk_i,
       .data_i({
         step.leaves, step.first_group, step.opens_pool, step.closes_group, step.last_group, has_result, result_address
@@ -335,6 +433,9 @@ module zyn_compute #(
       .parameters_valid_i(parameters_valid),
       .parameters_i      (rows),
       .parameters_taken_o(parameters_taken),
+      .lut_parameters_valid_i(lut_parameters_valid),
+      .lut_plane_i       (lut_plane),
+      .lut_parameters_i  (lut_parameters),
       .table_write_i,
       .table_address_i,
       .table_word_i,
@@ -349,7 +450,7 @@ module zyn_compute #(
       .last_group_i      (last_group),
       .inside_i          (group_inside),
       .address_i         (group_address),
-      .beat_o            (beat),
+      .beat_o            (wanted_beat),
       .sums_i            (sums),
       .result_o          (layer_result),
       .result_address_o  (layer_address),
@@ -407,93 +508,15 @@ module zyn_compute #(
   end
 
 `ifndef SYNTHESIS
-  // What a descriptor promises
-
-  lanes_exist :
-  assert property (@(posedge clk_i) disable iff (rst_i)
-      start_q |-> tile_q.lanes != '0 && int'(tile_q.lanes) <= PIXELS)
-  else $error("a descriptor asks for no lanes, or for more than the engine has");
-
-  centre_never_with_pair_taps :
-  assert property (@(posedge clk_i) disable iff (rst_i)
-      start_q |-> !(tile_q.centre && tile_q.pair_taps))
-  else $error("a descriptor sets both centre and pairTaps");
-
-  pair_taps_only_depthwise :
-  assert property (@(posedge clk_i) disable iff (rst_i)
-      start_q && tile_q.pair_taps |-> tile_q.depthwise)
-  else $error("a descriptor sets pairTaps without depthwise");
-
-  marks_need_centre :
-  assert property (@(posedge clk_i) disable iff (rst_i)
-      start_q && tile_q.mark_zeros |-> tile_q.centre)
-  else $error("a descriptor sets markZeros without centre");
-
-  residuals_are_consecutive :
-  assert property (@(posedge clk_i) disable iff (rst_i)
-      start_q && tile_q.use_residual |-> tile_q.output_step == 1)
-  else $error("a descriptor reads residuals with an outputStep other than 1");
-
-  wide_input_has_no_zero_point :
-  assert property (@(posedge clk_i) disable iff (rst_i)
-      start_q && tile_q.wide_input && tile_q.centre |-> tile_q.pad_value == '0)
-  else $error("a descriptor centres 16-bit activations on a zero point other than 0");
-
-  curve_needs_table :
-  assert property (@(posedge clk_i) disable iff (rst_i)
-      start_q && tile_q.curve |-> tile_q.use_table)
-  else $error("a descriptor sets curve without useTable");
-
-  residuals_match_results :
-  assert property (@(posedge clk_i) disable iff (rst_i)
-      start_q && tile_q.use_residual |-> tile_q.wide == tile_q.curve)
-  else $error("a descriptor reads residuals with only one of wide and curve");
-
-  third_tap_exists :
-  assert property (@(posedge clk_i) disable iff (rst_i)
-      start_q && tile_q.third_tap |-> TAPS > 2 && tile_q.pair_taps)
-  else $error("a descriptor sets thirdTap without pairTaps, or on an engine without that option");
-
-  plane_pairs_exist :
-  assert property (@(posedge clk_i) disable iff (rst_i)
-      start_q && tile_q.plane_pairs |-> PLANES > 1 && !tile_q.weight_row[0] && !tile_q.output_planes[0])
-  else $error("a descriptor sets planePairs with an odd row or count of planes, or on an engine without that option");
-
-  plane_pairs_are_plain :
-  assert property (@(posedge clk_i) disable iff (rst_i)
-      start_q && tile_q.plane_pairs |-> !(tile_q.depthwise || tile_q.advance_input_plane || tile_q.shared_parameters ||
-                                          tile_q.interleaved || tile_q.hold || tile_q.resume))
-  else $error("a descriptor sets planePairs on a layer that is not plainly dense");
-
-  held_planes_fit :
-  assert property (@(posedge clk_i) disable iff (rst_i)
-      start_q && tile_q.interleaved |-> int'(tile_q.output_planes) <= zyn_pkg::HELD_PLANES)
-  else $error("a descriptor interleaves more planes than the accumulators can hold");
-
-  // The array's operands. A row of zeros may hold any weights, and so may a descriptor that only marks zeros.
-
-  logic [CHANNELS-1:0] overflowing_rows_q;
-  logic operands_used;
-
-  always_ff @(posedge clk_i) begin
-    overflowing_rows_q <= '0;
-    for (int plane = 0; plane < PLANES; plane++)
-      if (multiplies && (plane == 0 || tile_q.plane_pairs))
-        for (int row = 0; row < CHANNELS; row++)
-          for (int pair = 0; pair < CHANNELS / 2; pair++)
-            if (weights[((plane*CHANNELS+row)*CHANNELS+2*pair)*8+7+:9] == {8'h80, 1'b1}) overflowing_rows_q[row] <= 1'b1;
-  end
-
-  zyn_delay #(.WIDTH(1), .CYCLES(OPERANDS_AT + 1)) u_operands_used (
+  zyn_compute_rules #(.PIXELS(PIXELS), .OPTIONS(OPTIONS)) u_rules (
       .clk_i,
-      .data_i(step.multiply && !tile_q.mark_zeros),
-      .data_o(operands_used)
+      .rst_i,
+      .tile_i      (tile_q),
+      .start_i     (start_q),
+      .multiplies_i(multiplies),
+      .weights_i   (weights),
+      .zeros_i     (zeros[CHANNELS-1:0])
   );
-
-  weights_pack :
-  assert property (@(posedge clk_i) disable iff (rst_i)
-      operands_used |-> (overflowing_rows_q & ~zeros[CHANNELS-1:0]) == '0)
-  else $error("a weight of -128 shares a DSP slice with a negative one, so their products are wrong");
 
   for (genvar lane = 1; lane < PIXELS; lane++) begin : g_window
     wire [ADDRESS_BITS-1:0] distance = g_lane[lane].word - window_address_o;
@@ -501,7 +524,7 @@ module zyn_compute #(
 
     lane_inside_the_window :
     assert property (@(posedge clk_i) disable iff (rst_i)
-        $past(step.multiply && is_inside[lane], 4) && reads_input |-> int'($past(distance, 2)) < BANKS)
+        $past(reading_step.multiply && reading_inside[lane], 4) && reads_input |-> int'($past(distance, 2)) < BANKS)
     else $error("a lane's activations lie outside the window that lane 0 reads");
   end
 

@@ -8,12 +8,11 @@
 //
 // For 16 bits, a step or a read of residuals takes two cycles: the low bytes, and then the high bytes.
 // A pair of planes goes through the loops as one, with two rows for each step and the residuals of both.
+// The planes in the LUT lanes go along with it, and their parameters are read first, a plane a cycle.
 module zyn_sequencer #(
-    parameter int PIXELS       = 4,  // lanes
-    parameter int BEATS        = 4,  // in which the output stage takes a group of one plane
-    parameter bit PLANE_PAIRS  = 0,  // the build options of these names
-    parameter bit THIRD_TAP    = 0,
-    parameter bit LATE_POOLING = 0
+    parameter int PIXELS  = 4,                      // lanes
+    parameter int BEATS   = 4,                      // in which the output stage takes a group of one plane
+    parameter int OPTIONS = zyn_pkg::USUAL_OPTIONS  // see zyn_top
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -24,11 +23,13 @@ module zyn_sequencer #(
     input wire                    start_i,             // a pulse, a cycle before a new tile_i
     input wire                    slow_beats_i,        // each beat takes two cycles; from a cycle after a new tile_i
     input wire                    parameters_taken_i,  // the output stage has room for the next
+    input wire                    room_i,              // zyn_zero_skipper, if there is one, can take a step
 
     output zyn_types::step_t                        step_o,
     output logic                                    stalled_o,          // a step had to wait for the output stage
     output logic [zyn_pkg::ROW_NUMBER_BITS-1:0]     weight_row_o,       // row of the weight buffer
     output logic [zyn_types::SLOT_BITS-1:0]         weight_slot_o,      // which eighth of that row
+    output logic [2:0]                              taps_o,             // those that a step which skips zeros has
     output logic [zyn_pkg::X_BITS-1:0]              tap_x_o,            // added to each lane's x
     output logic [zyn_types::TAP_Y_BITS-1:0]        tap_y_o,            // added to each lane's y
     output logic [zyn_pkg::BUFFER_ADDRESS_BITS-1:0] tap_row_o,          // added to each lane's row
@@ -38,6 +39,13 @@ module zyn_sequencer #(
     output logic [zyn_pkg::BUFFER_ADDRESS_BITS-1:0] result_address_o,   // of lane 0
     output logic [zyn_pkg::BUFFER_ADDRESS_BITS-1:0] residual_address_o  // of lane 0
 );
+  localparam bit PLANE_PAIRS = OPTIONS[zyn_pkg::OPTION_PLANE_PAIRS];
+  localparam bit THIRD_TAP = OPTIONS[zyn_pkg::OPTION_THIRD_TAP];
+  localparam bit LATE_POOLING = OPTIONS[zyn_pkg::OPTION_LATE_POOLING];
+  localparam bit LUT_LANES = OPTIONS[zyn_pkg::OPTION_LUT_LANES];
+  localparam bit ZERO_SKIPPING = OPTIONS[zyn_pkg::OPTION_ZERO_SKIPPING];
+  localparam bit SHIFTERS = !OPTIONS[zyn_pkg::OPTION_MULTIPLIERS];
+  localparam int PASS_BITS = zyn_pkg::PASS_COUNT_BITS + (SHIFTERS ? 2 : 0);
   localparam int ROW_NUMBER_BITS = zyn_pkg::ROW_NUMBER_BITS;
   localparam int SLOT_BITS = zyn_types::SLOT_BITS;
   localparam int BUFFER_ADDRESS_BITS = zyn_pkg::BUFFER_ADDRESS_BITS;
@@ -66,7 +74,9 @@ module zyn_sequencer #(
   logic start, start_walking, seeded, parameters_waiting_q, parameters_kept_q, opens_pool_q, first_group_q, drained_q;
   logic low_bytes_q;  // the step is on low bytes, so the next has the same weights and tap
   logic high_residuals_q, second_residuals_q, more_residuals_q;
-  logic [DRAIN_BITS-1:0] drain_left_q, drain_cycles_q;
+  logic leads_q;  // this is not yet the last read of parameters
+  logic [SLOT_BITS-1:0] lut_plane_q;  // whose parameters are read next; they come from the last plane to the first
+  logic [DRAIN_BITS-1:0] beats_in_turn, drain_left_q, drain_cycles_q;
   logic [SLOT_ADDRESS_BITS-1:0] slot_q, plane_slot_q, slot_step_q, next_plane_slot_q;
   logic [PIXELS*zyn_types::PIXEL_BITS-1:0] pixels;
   logic [PIXELS-1:0] is_inside;
@@ -96,11 +106,31 @@ module zyn_sequencer #(
   wire low_residuals = state_q == RESIDUAL && tile_i.wide && !high_residuals_q;
   wire more_residuals = low_residuals || (state_q == RESIDUAL && pairs && !second_residuals_q);
   wire has_parameters = !tile_i.hold && !tile_i.keep_parameters;
-  wire open_plane = state_q == PARAMETERS && (parameters_kept_q || !parameters_waiting_q);
+  wire has_room = !ZERO_SKIPPING || room_i;
+  wire may_open = state_q == PARAMETERS && (parameters_kept_q || !parameters_waiting_q);
+  wire leads = LUT_LANES && leads_q;
+  wire open_plane = may_open && !leads;
   wire read_parameters = open_plane && !parameters_kept_q;
-  wire multiply = state_q == MULTIPLY && (drained_q || !ends_beats);
-  wire leaves = state_q == MULTIPLY && drained_q && ends_beats;
-  wire closes_group = state_q == MULTIPLY && drained_q && ends_group;
+  wire may_step = state_q == MULTIPLY && has_room;
+  wire multiply = may_step && (drained_q || !ends_beats);
+  wire leaves = may_step && drained_q && ends_beats;
+  wire closes_group = may_step && drained_q && ends_group;
+
+  // To skip zeros, a step takes three of a kernel row's taps, and the row's last step those that are left.
+  localparam int KERNEL_BITS = zyn_pkg::KERNEL_COUNT_BITS;
+  logic [2:0] skipping_columns;
+  logic [1:0] last_taps;
+
+  wire skips = ZERO_SKIPPING && tile_i.skip_zeros;
+  wire [3:0] few_columns = tile_i.kernel_columns[3:0];
+  wire [KERNEL_BITS-1:0] columns = skips ? KERNEL_BITS'(skipping_columns) : tile_i.kernel_columns;
+  wire [1:0] taps = last_column ? last_taps : 2'd3;
+
+  always_comb begin
+    {skipping_columns, last_taps} = '0;
+    for (int count = 1; count < 16; count++)
+      if (few_columns == 4'(count)) {skipping_columns, last_taps} = {3'((count + 2) / 3), 2'((count + 2) % 3 + 1)};
+  end
 
   assign first_pixel = pixels[0+:zyn_types::PIXEL_BITS];
   assign after_group = !last_group ? MULTIPLY : last_output ? IDLE : PARAMETERS;
@@ -123,9 +153,9 @@ module zyn_sequencer #(
   // The byte planes count as columns, since one more level of loops would lengthen the path to ends_group.
   zyn_loop #(.COUNT_BITS(zyn_pkg::KERNEL_COUNT_BITS + 1), .OFFSET_BITS(X_BITS)) u_columns (
       .clk_i,
-      .count_i  (tile_i.wide_input ? {tile_i.kernel_columns, 1'b0} : {1'b0, tile_i.kernel_columns}),
+      .count_i  (tile_i.wide_input ? {tile_i.kernel_columns, 1'b0} : {1'b0, columns}),
       .first_i  (X_BITS'(0)),
-      .step_i   (low_bytes_q ? X_BITS'(0) : X_BITS'(tile_i.tap_x)),
+      .step_i   (low_bytes_q ? X_BITS'(0) : skips ? X_BITS'(3 * zyn_pkg::WORD_BYTES) : X_BITS'(tile_i.tap_x)),
       .restart_i(start),
       .advance_i(multiply),
       .last_o   (last_column),
@@ -154,9 +184,9 @@ module zyn_sequencer #(
       .offset_o (plane_words)
   );
 
-  zyn_loop #(.COUNT_BITS(zyn_pkg::PASS_COUNT_BITS), .OFFSET_BITS(1)) u_passes (
+  zyn_loop #(.COUNT_BITS(PASS_BITS), .OFFSET_BITS(1)) u_passes (
       .clk_i,
-      .count_i  (tile_i.passes),
+      .count_i  (SHIFTERS ? PASS_BITS'(tile_i.passes) + PASS_BITS'(tile_i.extra_passes) : PASS_BITS'(tile_i.passes)),
       .first_i  (1'b0),
       .step_i   (1'b0),
       .restart_i(start),
@@ -198,16 +228,34 @@ module zyn_sequencer #(
       .offset_o (unused_group)
   );
 
-  zyn_loop #(.COUNT_BITS(zyn_pkg::PLANE_COUNT_BITS), .OFFSET_BITS(BUFFER_ADDRESS_BITS)) u_outputs (
-      .clk_i,
-      .count_i  (tile_i.output_planes >> pairs),
-      .first_i  (tile_i.output_address),
-      .step_i   (tile_i.output_plane_pitch << pairs),
-      .restart_i(start),
-      .advance_i(closes_group && last_group),
-      .last_o   (last_output),
-      .offset_o (result_base)
-  );
+  if (LUT_LANES) begin : g_turns
+    logic [zyn_types::TURN_BITS-1:0] planes;
+
+    zyn_lut_turns u_turns (
+        .clk_i,
+        .tile_i,
+        .restart_i    (start),
+        .advance_i    (closes_group && last_group),
+        .planes_o     (planes),
+        .last_o       (last_output),
+        .result_base_o(result_base)
+    );
+
+    assign beats_in_turn = (BEATS % 2 == 1 ? DRAIN_BITS'(planes) : '0) + (BEATS > 1 ? DRAIN_BITS'(planes) << 1 : '0);
+  end else begin : g_planes
+    zyn_loop #(.COUNT_BITS(zyn_pkg::PLANE_COUNT_BITS), .OFFSET_BITS(BUFFER_ADDRESS_BITS)) u_outputs (
+        .clk_i,
+        .count_i  (tile_i.output_planes >> pairs),
+        .first_i  (tile_i.output_address),
+        .step_i   (tile_i.output_plane_pitch << pairs),
+        .restart_i(start),
+        .advance_i(closes_group && last_group),
+        .last_o   (last_output),
+        .offset_o (result_base)
+    );
+
+    assign beats_in_turn = DRAIN_BITS'(BEATS) << pairs;
+  end
 
   always_ff @(posedge clk_i) begin
     if (start) begin
@@ -241,12 +289,20 @@ module zyn_sequencer #(
     if (start) low_bytes_q <= tile_i.wide_input;
     else if (multiply) low_bytes_q <= high_bytes;
 
+    if (state_q != PARAMETERS) begin
+      lut_plane_q <= SLOT_BITS'(tile_i.lut_planes - 1'b1);
+      leads_q     <= tile_i.lut_planes > 1;
+    end else if (may_open) begin
+      lut_plane_q <= lut_plane_q - 1'b1;
+      leads_q     <= lut_plane_q > 1;
+    end
+
     if (parameters_taken_i) parameters_waiting_q <= 1'b0;
     if (read_parameters) parameters_waiting_q <= 1'b1;
     if (start) parameters_kept_q <= !has_parameters;
     else if (read_parameters) parameters_kept_q <= tile_i.shared_parameters;
 
-    drain_cycles_q <= DRAIN_BITS'(BEATS) << pairs << slow_beats_i;
+    drain_cycles_q <= beats_in_turn << slow_beats_i;
     if (leaves) begin
       drain_left_q <= drain_cycles_q;
       drained_q    <= BEATS == 1 && drain_cycles_q[0];
@@ -284,34 +340,39 @@ module zyn_sequencer #(
       next_plane_slot_q <= {tile_i.weight_row, FIRST_SLOT};
       parameter_slots_q <= has_parameters ? dense_step : '0;
       slot_step_q       <= !tile_i.depthwise ? dense_step : depthwise_step;
-      last_step_rows_q  <= 2'(!tile_i.depthwise || !tile_i.unit_weights) << pairs;
+      last_step_rows_q  <= skips ? last_taps : 2'(!tile_i.depthwise || !tile_i.unit_weights) << pairs;
+    end else if (may_open && leads) begin
+      next_plane_slot_q <= first_weights;
     end else if (open_plane) begin
       slot_q       <= first_weights;
       plane_slot_q <= first_weights;
       if (tile_i.interleaved) next_plane_slot_q <= next_plane_slot_q + SLOTS_PER_ROW;
     end else if (multiply && !low_bytes_q) begin
-      slot_q <= ends_sum ? plane_slot_q : slot_q + slot_step_q;
+      slot_q <= ends_sum ? plane_slot_q : slot_q + (skips ? SLOT_ADDRESS_BITS'({taps, FIRST_SLOT}) : slot_step_q);
       if (!tile_i.shared_parameters && !tile_i.interleaved)
         next_plane_slot_q <= {slot_q[SLOT_BITS+:ROW_NUMBER_BITS] + ROW_NUMBER_BITS'(last_step_rows_q), FIRST_SLOT};
     end
   end
 
   always_ff @(posedge clk_i) begin
-    step_o.opens_plane  <= open_plane;
-    step_o.parameters   <= read_parameters;
-    step_o.residual     <= state_q == RESIDUAL;
-    step_o.multiply     <= multiply;
-    step_o.low_bytes    <= state_q == RESIDUAL ? low_residuals : low_bytes_q;
-    step_o.high_bytes   <= state_q == RESIDUAL ? high_residuals_q : high_bytes;
-    step_o.closes_sum   <= multiply && ends_sum;
-    step_o.opens_pool   <= opens_pool_q;
-    step_o.closes_group <= closes_group;
-    step_o.leaves       <= leaves;
-    step_o.first_group  <= first_group_q;
-    step_o.last_group   <= last_group && last_output;
-    stalled_o           <= state_q == MULTIPLY && !multiply;
+    step_o.opens_plane    <= open_plane;
+    step_o.parameters     <= read_parameters;
+    step_o.lut_parameters <= LUT_LANES && may_open && tile_i.lut_planes != '0;
+    step_o.residual       <= state_q == RESIDUAL;
+    step_o.multiply       <= multiply;
+    step_o.low_bytes      <= state_q == RESIDUAL ? low_residuals : low_bytes_q;
+    step_o.high_bytes     <= state_q == RESIDUAL ? high_residuals_q : high_bytes;
+    step_o.closes_sum     <= multiply && ends_sum;
+    step_o.opens_pool     <= opens_pool_q;
+    step_o.closes_group   <= closes_group;
+    step_o.leaves         <= leaves;
+    step_o.first_group    <= first_group_q;
+    step_o.last_group     <= last_group && last_output;
+    stalled_o             <= state_q == MULTIPLY && !multiply;
 
     {weight_row_o, weight_slot_o} <= state_q == PARAMETERS ? next_plane_slot_q : slot_q;
+    if (LUT_LANES && state_q == PARAMETERS) weight_slot_o <= lut_plane_q;
+    taps_o <= {taps == 2'd3, taps != 2'd1, 1'b1};
 
     tap_x_o             <= column_x + pool_x;
     tap_y_o             <= row_y + pool_y + TAP_Y_BITS'($signed(tile_i.start_y));

@@ -56,6 +56,7 @@ module zyn_burst_splitter #(
 
   assign address = burst_o.address;
   assign spread  = burst_o.spread;
+  wire is_of_activations = transfer_i.opcode == zyn_pkg::OP_LOAD_ACTIVATIONS || transfer_i.opcode == zyn_pkg::OP_STORE;
   wire [31:0] first_byte = transfer_i.address;
   wire [MEMORY_ADDRESS_BITS-1:0] first_word = MEMORY_ADDRESS_BITS'(first_byte >> zyn_pkg::WORD_OFFSET_BITS);
   wire [RUN_WORDS_BITS-1:0] run_words = transfer_i.run_words == '0 ? RUN_WORDS_BITS'(1) : transfer_i.run_words;
@@ -89,6 +90,10 @@ module zyn_burst_splitter #(
       burst_o.unpack         <= transfer_i.opcode == zyn_pkg::OP_LOAD_ACTIVATIONS && transfer_i.unpack_step != '0;
       burst_o.layer          <= transfer_i.layer;
       burst_o.position       <= position_i;
+      burst_o.compressed     <= transfer_i.compressed && is_of_activations;
+      burst_o.zero           <= transfer_i.zero_value;
+      burst_o.first_wanted   <= '0;
+      burst_o.last_wanted    <= '0;
     end else if (!offering) begin
       burst_valid_o <= 1'b1;
       burst_o.words <= ends_run ? left_in_run_q[0+:BURST_LENGTH_BITS] : to_boundary;

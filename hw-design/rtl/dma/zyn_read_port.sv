@@ -6,7 +6,8 @@
 // Its AXI outputs are registers, and the data comes through a register slice.
 module zyn_read_port #(
     parameter int PORT_BYTES = 16,  // width of the port: 8 or 16
-    parameter bit UNPACKS    = 0    // it has the unpacker
+    parameter bit UNPACKS    = 0,   // it has the unpacker
+    parameter bit COMPRESSES = 0    // bursts can be compressed blocks
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -57,6 +58,7 @@ module zyn_read_port #(
   localparam int IN_FLIGHT_BITS = $clog2(IN_FLIGHT) + 1;
   // From a burst's first word on chip to its last, at the widest spacing.
   localparam int DISTANCE_BITS = $clog2(LONGEST_BURST * zyn_pkg::WEIGHT_ROW_WORDS);
+  localparam int BLOCK_BITS = 1 + 8 + 2 * 4;  // what a compressed block needs to be restored
   // Where a burst goes.
   localparam int LABEL_BITS = zyn_types::TARGET_BITS + zyn_types::SPREAD_BITS + ADDRESS_BITS;
 
@@ -66,12 +68,14 @@ module zyn_read_port #(
 
   logic [IN_FLIGHT_BITS-1:0] in_flight_q;
   logic [DISTANCE_BITS-1:0] word_offset_q;
-  logic beat_valid, room, last_beat, beat_is_bad, ends_word, staged_valid, staging_room;
+  logic beat_valid, room, last_beat, beat_is_bad, ends_word, next_valid, next_room, staged_valid, staging_room;
   logic [PORT_BYTES*8-1:0] data;
   /* verilator lint_off UNUSEDSIGNAL */
-  logic unpack, last_burst;
+  logic unpack, last_burst, next_unpack, next_last_burst, compressed;
+  logic [7:0] zero;
+  logic [3:0] first_wanted, last_wanted;
   /* verilator lint_on UNUSEDSIGNAL */
-  zyn_types::load_t arrived, staged;
+  zyn_types::load_t arrived, next, staged;
   logic [zyn_types::TARGET_BITS-1:0] target;
   zyn_types::spread_t spread;
   logic [ADDRESS_BITS-1:0] buffer_address;
@@ -97,14 +101,17 @@ module zyn_read_port #(
 
   // A tag shows before its burst's first beat can have come through the slice.
   /* verilator lint_off PINCONNECTEMPTY */
-  zyn_fifo #(.WIDTH(2 + LABEL_BITS + $bits(position)), .DEPTH(IN_FLIGHT)) u_tags (
+  zyn_fifo #(.WIDTH(BLOCK_BITS + 2 + LABEL_BITS + $bits(position)), .DEPTH(IN_FLIGHT)) u_tags (
       .clk_i,
       .rst_i,
       .push_i (accept),
-      .data_i ({burst_i.unpack, burst_i.last, burst_i.target, burst_i.spread, burst_i.buffer_address, burst_i.position}),
+      .data_i ({
+        burst_i.compressed, burst_i.zero, burst_i.first_wanted, burst_i.last_wanted,
+        burst_i.unpack, burst_i.last, burst_i.target, burst_i.spread, burst_i.buffer_address, burst_i.position
+      }),
       .ready_o(),
       .pop_i  (beat && last_beat),
-      .data_o ({unpack, last_burst, target, spread, buffer_address, position}),
+      .data_o ({compressed, zero, first_wanted, last_wanted, unpack, last_burst, target, spread, buffer_address, position}),
       .valid_o()
   );
   /* verilator lint_on PINCONNECTEMPTY */
@@ -126,6 +133,28 @@ module zyn_read_port #(
   wire arrived_valid = beat_valid && ends_word && !failed_o && !beat_is_bad;
   assign arrived = {last_beat, target, spread, buffer_address + ADDRESS_BITS'(word_offset_q), word};
 
+  if (COMPRESSES) begin : g_decompressor
+    zyn_decompressor #(.BLOCK_WORDS(PORT_BYTES), .LABEL_BITS(2)) u_decompressor (
+        .clk_i,
+        .rst_i,
+        .valid_i       (arrived_valid),
+        .load_i        (arrived),
+        .label_i       ({unpack, last_burst}),
+        .compressed_i  (compressed),
+        .zero_i        (zero),
+        .first_wanted_i(first_wanted),
+        .last_wanted_i (last_wanted),
+        .ready_o       (room),
+        .valid_o       (next_valid),
+        .load_o        (next),
+        .label_o       ({next_unpack, next_last_burst}),
+        .ready_i       (next_room)
+    );
+  end else begin : g_as_it_arrives
+    assign {next_valid, next, next_unpack, next_last_burst} = {arrived_valid, arrived, unpack, last_burst};
+    assign room = next_room;
+  end
+
   if (UNPACKS) begin : g_unpacker
     zyn_unpacker #(.PORT_BYTES(PORT_BYTES)) u_unpacker (
         .clk_i,
@@ -135,20 +164,20 @@ module zyn_read_port #(
         .pixels_i,
         .entry_i     (pixel_entry_i),
         .busy_o      (unpacker_busy_o),
-        .valid_i     (arrived_valid),
-        .load_i      (arrived),
-        .unpack_i    (unpack),
-        .last_burst_i(last_burst),
-        .ready_o     (room),
+        .valid_i     (next_valid),
+        .load_i      (next),
+        .unpack_i    (next_unpack),
+        .last_burst_i(next_last_burst),
+        .ready_o     (next_room),
         .valid_o     (staged_valid),
         .load_o      (staged),
         .ready_i     (staging_room)
     );
   end else begin : g_plain
     assign unpacker_busy_o = 1'b0;
-    assign room = staging_room;
-    assign staged_valid = arrived_valid;
-    assign staged = arrived;
+    assign next_room = staging_room;
+    assign staged_valid = next_valid;
+    assign staged = next;
   end
 
   zyn_word_queue u_words (
@@ -175,7 +204,8 @@ module zyn_read_port #(
       arlen_o   <= 8'(burst_i.words) * 8'(BEATS_PER_WORD) - 1'b1;
     end
     in_flight_q <= in_flight_q + IN_FLIGHT_BITS'(accept) - IN_FLIGHT_BITS'(beat && last_beat);
-    if (beat && ends_word) word_offset_q <= last_beat ? '0 : word_offset_q + (DISTANCE_BITS'(1) << spread.spacing);
+    if (beat && ends_word && !(COMPRESSES && compressed))
+      word_offset_q <= last_beat ? '0 : word_offset_q + (DISTANCE_BITS'(1) << spread.spacing);
 
     if (beat && beat_is_bad && !failed_o) begin
       fault_o.position <= position;

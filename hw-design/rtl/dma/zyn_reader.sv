@@ -5,8 +5,9 @@
 // go round the ports, passing any that is busy. A transfer counts as done when all its bursts, and all before
 // them, have been delivered.
 module zyn_reader #(
-    parameter int PORTS      = 4,  // AXI read ports
-    parameter int PORT_BYTES = 16  // width of a port
+    parameter int PORTS      = 4,   // AXI read ports
+    parameter int PORT_BYTES = 16,  // width of a port
+    parameter bit COMPRESSES = 0    // bursts can be compressed blocks
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -142,7 +143,7 @@ module zyn_reader #(
 
       wire retires = retire && oldest_port == PORT_NUMBER_BITS'(p);
 
-      zyn_read_port #(.PORT_BYTES(PORT_BYTES), .UNPACKS(p == 0)) u_port (
+      zyn_read_port #(.PORT_BYTES(PORT_BYTES), .UNPACKS(p == 0), .COMPRESSES(COMPRESSES)) u_port (
           .clk_i,
           .rst_i,
           .burst_valid_i (burst_valid && order_ready && port == PORT_NUMBER_BITS'(p)),

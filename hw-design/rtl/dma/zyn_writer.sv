@@ -5,7 +5,8 @@
 //
 // Its AXI outputs are registers, the data goes through a register slice, and responses go straight into registers.
 module zyn_writer #(
-    parameter int PORT_BYTES = 16  // width of the port: 8 or 16
+    parameter int PORT_BYTES = 16,  // width of the port: 8 or 16
+    parameter bit COMPRESSES = 0    // it has the compressor
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -42,6 +43,8 @@ module zyn_writer #(
     output logic              idle_o,   // no burst is in flight
     output zyn_types::fault_t fault_o,  // the first since reset
 
+    output zyn_types::block_length_t length_o,  // of each block of a compressed tensor
+
     // Each burst as it starts, for the counters
     output logic [zyn_types::BURST_LENGTH_BITS-1:0] started_words_o,  // 0 when none starts
     output logic [zyn_pkg::LAYER_BITS-1:0]          started_layer_o
@@ -66,16 +69,20 @@ module zyn_writer #(
   logic [zyn_types::BURST_LENGTH_BITS-1:0] job_words, words_left_q;
   logic [zyn_pkg::BUFFER_ADDRESS_BITS-1:0] job_address, next_address_q;
   logic [zyn_types::POSITION_BITS-1:0] answered_position;
-  logic [zyn_pkg::WORD_BITS-1:0] word;
+  logic [zyn_pkg::WORD_BITS-1:0] read_word, word;
+  logic [zyn_pkg::MEMORY_ADDRESS_BITS-1:0] address;
+  logic [zyn_types::BURST_LENGTH_BITS-1:0] words;
+  logic [zyn_pkg::LAYER_BITS-1:0] layer;
+  logic read_word_valid, read_word_ready, read_word_last, has_room, asks;
   logic [PORT_BYTES*8-1:0] beat;
   logic reading_q, request_ready, job_twin, twin_q, beat_valid, beat_ready, answered_q, answer_is_bad_q;
 
-  wire can_start = !awvalid_o && job_ready && in_flight_q < IN_FLIGHT_BITS'(IN_FLIGHT);
+  wire can_start = has_room && job_ready && in_flight_q < IN_FLIGHT_BITS'(IN_FLIGHT);
   wire start = burst_valid && can_start;
   wire read = reading_q && request_ready && staged_q < STAGED_BITS'(STAGED_WORDS);
   wire reads_last = words_left_q == zyn_types::BURST_LENGTH_BITS'(1);
   wire take_job = !reading_q || (read && reads_last);
-  wire word_sent = beat_valid && beat_ready && ends_word;
+  wire word_sent = read_word_valid && read_word_ready;
   wire failed = fault_o.cause != zyn_pkg::CAUSE_NONE;
   assign bready_o = 1'b1;
   assign idle_o   = in_flight_q == '0;
@@ -137,7 +144,7 @@ module zyn_writer #(
       .data_i (reads_last),
       .ready_o(),
       .pop_i  (word_sent),
-      .data_o (ends_burst),
+      .data_o (read_word_last),
       .valid_o()
   );
 
@@ -148,10 +155,44 @@ module zyn_writer #(
       .data_i (word_i),
       .ready_o(),
       .pop_i  (word_sent),
-      .data_o (word),
-      .valid_o(beat_valid)
+      .data_o (read_word),
+      .valid_o(read_word_valid)
   );
   /* verilator lint_on PINCONNECTEMPTY */
+
+  /* verilator lint_off UNUSEDSIGNAL */
+  wire [$bits(address)+$bits(words)+$bits(layer)-1:0] as_given = {burst.address, burst.words, burst.layer};
+  /* verilator lint_on UNUSEDSIGNAL */
+
+  if (COMPRESSES) begin : g_compressor
+    zyn_compressor #(.BLOCK_WORDS(PORT_BYTES)) u_compressor (
+        .clk_i,
+        .rst_i,
+        .burst_valid_i(start),
+        .burst_i      (burst),
+        .burst_ready_o(has_room),
+        .word_valid_i (read_word_valid),
+        .word_last_i  (read_word_last),
+        .word_i       (read_word),
+        .word_ready_o (read_word_ready),
+        .start_ready_i(!awvalid_o),
+        .start_o      (asks),
+        .address_o    (address),
+        .words_o      (words),
+        .layer_o      (layer),
+        .length_o,
+        .valid_o      (beat_valid),
+        .last_o       (ends_burst),
+        .word_o       (word),
+        .ready_i      (beat_ready && ends_word)
+    );
+  end else begin : g_as_it_is_read
+    assign {asks, address, words, layer} = {start, as_given};
+    assign {beat_valid, ends_burst, word} = {read_word_valid, read_word_last, read_word};
+    assign has_room = !awvalid_o;
+    assign read_word_ready = beat_ready && ends_word;
+    assign length_o = '0;
+  end
 
   if (BEATS_PER_WORD == 1) begin : g_whole_words
     assign beat      = word;
@@ -181,10 +222,10 @@ module zyn_writer #(
 
   always_ff @(posedge clk_i) begin
     if (awready_i) awvalid_o <= 1'b0;
-    if (start) begin
+    if (asks) begin
       awvalid_o <= 1'b1;
-      awaddr_o  <= {burst.address, zyn_pkg::WORD_OFFSET_BITS'(0)};
-      awlen_o   <= 8'(burst.words) * 8'(BEATS_PER_WORD) - 1'b1;
+      awaddr_o  <= {address, zyn_pkg::WORD_OFFSET_BITS'(0)};
+      awlen_o   <= 8'(words) * 8'(BEATS_PER_WORD) - 1'b1;
     end
 
     if (take_job) begin
@@ -200,8 +241,8 @@ module zyn_writer #(
     in_flight_q     <= in_flight_q + IN_FLIGHT_BITS'(start) - IN_FLIGHT_BITS'(answered_q);
     staged_q        <= staged_q + STAGED_BITS'(read) - STAGED_BITS'(word_sent);
     done_o          <= answered_q && answered_last && !answer_is_bad_q && !failed;
-    started_words_o <= start ? burst.words : '0;
-    started_layer_o <= burst.layer;
+    started_words_o <= asks ? words : '0;
+    started_layer_o <= layer;
 
     if (!failed && answered_q && answer_is_bad_q) begin
       fault_o.cause    <= zyn_pkg::CAUSE_OUTPUT_WRITE;

@@ -16,10 +16,14 @@ package zyn_pkg;
   localparam int CODEBOOK_SLOTS = 2;
   localparam int ZERO_MARK_WORDS = 4096;
   localparam int HELD_PLANES = 16;
+  localparam int FIRST_LUT_ROW = 4096;
+  localparam int MOST_LUT_PLANES = 8;
+  localparam int LUT_SUM_BITS = 22;
+  localparam int COMPRESSED_BLOCKS = 32768;
   localparam int PROFILE_LAYERS = 256;
   localparam int ROUNDING_STEP_BIT = 22;
   localparam int SHORT_SUM_BITS = 25;
-  localparam int USUAL_OPTIONS = 65543;
+  localparam int USUAL_OPTIONS = 327687;
   localparam int FACTOR_BITS = 24;
   localparam int EXPONENT_FRACTION_BITS = 24;
   localparam int POWER_INDEX_BITS = 8;
@@ -86,6 +90,10 @@ package zyn_pkg;
   localparam int OPTION_ULTRA_RAM_ACTIVATIONS = 10;
   localparam int OPTION_ULTRA_RAM_WEIGHT_BANKS = 11;
   localparam int OPTION_CURVES = 16;
+  localparam int OPTION_LUT_LANES = 17;
+  localparam int OPTION_MULTIPLIERS = 18;
+  localparam int OPTION_ZERO_SKIPPING = 19;
+  localparam int OPTION_ACTIVATION_COMPRESSION = 20;
 
   localparam logic [11:0] REG_ID = 12'h000;
   localparam logic [11:0] REG_DESCRIPTOR_VERSION = 12'h004;
@@ -142,7 +150,11 @@ package zyn_pkg;
   localparam logic [11:0] REG_CURRENT_LAYER = 12'h030;
   localparam logic [11:0] REG_OPTIONS = 12'h034;
   typedef struct packed {
-    logic [14:0] reserved_17;
+    logic [10:0] reserved_21;
+    logic activation_compression;  // Maps can go to and from DDR without their zeros.
+    logic zero_skipping;  // Each row of the array passes over its own activations of zero.
+    logic multipliers;  // The array multiplies. Otherwise it shifts, and each weight must be 0 or a power of two.
+    logic lut_lanes;  // Each pixel has a further lane in LUTs, for one plane of int8 weights, four of ternary or eight of binary.
     logic curves;  // The output stage has activation functions and sums of 16 bits.
     logic [4:0] ultra_ram_weight_banks;  // So many of the weight buffer's 16 banks are UltraRAM.
     logic ultra_ram_activations;  // The activation buffer is UltraRAM.
@@ -237,7 +249,10 @@ package zyn_pkg;
 
   localparam int TRANSFER_WORDS = 3;
   typedef struct packed {
-    logic [39:0] reserved_344;
+    logic [23:0] reserved_360;
+    logic [7:0] zero_value;  // With compressed: the byte that is left out.
+    logic [6:0] reserved_345;
+    logic compressed;  // store: whole blocks are compressed where that shortens them. loadActivations: the words were stored so.
     logic use_pixel_tables;  // A pixel's stored value comes from its channel's table.
     logic reverse_channels;  // With three or four: each pixel's channels are reversed first.
     logic [1:0] pixel_phase;  // With three channels: that of a row's first byte.
@@ -295,9 +310,14 @@ package zyn_pkg;
     logic [16:0] residual_plane_pitch;  // From one residual plane to the next.
     logic [14:0] reserved_657;
     logic [16:0] groups;  // Groups of pixels in an output plane.
-    logic [14:0] reserved_625;
+    logic [1:0] reserved_638;
+    logic [6:0] lut_scale;  // What a ternary or binary weight of 1 stands for.
+    logic [1:0] lut_packing;  // The LUT lanes' weights have 8 / 2^lutPacking bits: 0, 2 or 3.
+    logic [3:0] lut_planes;  // Dense: so many output planes in the LUT lanes follow each turn of the slices.
     logic [16:0] residual_address;  // Address of the first residual. Its rows lie as the output's do.
-    logic [7:0] reserved_600;
+    logic [3:0] reserved_604;
+    logic skip_zeros;  // With centre: each row of the array passes over its zeros. A kernel row is at most 15 consecutive words.
+    logic [2:0] extra_passes;  // Without multipliers: added to passes.
     logic third_tap;  // With pairTaps: a step takes a third word too, and a quarter of a weight row.
     logic plane_pairs;  // Dense: the output planes go in pairs, whose weight rows take turns from an even row on.
     logic short_sums;  // doubleClock: biased sums first saturate to 25 bits, which lets 8-bit results leave twice as fast.

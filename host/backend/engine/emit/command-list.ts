@@ -35,6 +35,8 @@ export class CommandList {
   /** The index of the first command of each step of the schedule. */
   readonly stepStarts: number[] = [];
   readonly arenaBases = new Map<Command, ArenaBase>();
+  /** The transfers that reach each storage in the arena. */
+  readonly moves = new Map<Storage, TransferCommand[]>();
   readonly onChip = {
     activations: new Space(),
     weights: new Space(),
@@ -189,7 +191,10 @@ export class CommandList {
     if (!this.arena.has(base)) this.arena.set(base, new Space());
     const space = this.arena.get(base)!;
     const accesses = [...words.map((run) => ({ space, range: run, writes: opcode === 'store' })), onChip];
-    this.arenaBases.set(this.transfer(opcode, REGIONS.arena.value, transfer, accesses), base);
+    const command = this.transfer(opcode, REGIONS.arena.value, transfer, accesses);
+    this.arenaBases.set(command, base);
+    if (!this.moves.has(storage)) this.moves.set(storage, []);
+    this.moves.get(storage)!.push(command);
   }
 
   transfer(
@@ -197,7 +202,7 @@ export class CommandList {
     region: number,
     transfer: Transfer,
     accesses: Access[],
-  ): Command {
+  ): TransferCommand {
     const after = this.hazards.next(queueOf({ opcode }), accesses);
     if (!this.prefetch) after[Queue.computes] = this.hazards.given[Queue.computes];
     const command = { opcode, layer: this.layer, after, region, transfer };

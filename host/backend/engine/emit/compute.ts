@@ -71,6 +71,7 @@ export function computeFor(
   const startY = y.start + rows.start * y.stride - input.box.y.start;
   const strideX = x.stride * bytes;
   const hasWideLimits = hasBytePlanes(layer.output.storage.shape) || layer.table?.isCurve === true;
+  const luts = run.lutPlanes && filter.stored?.kind === 'luts' ? filter.stored : undefined;
   const compute: Compute = {
     ...loops,
     outputPlanes: length(planes),
@@ -106,6 +107,8 @@ export function computeFor(
     resume: flag(slice?.resumes),
     centre: flag(filter.centred),
     twoSided: flag(filter.twoSided),
+    lutPacking: luts ? Math.log2(8 / luts.lutBits) : 0,
+    lutScale: luts?.lutScale ?? 0,
     markZeros: 0,
     interleaved: 0,
 

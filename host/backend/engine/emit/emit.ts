@@ -2,7 +2,7 @@
 import { weightRows } from '../../../../hw-design/interface/engines.js';
 import type { Platform } from '../../../../hw-design/interface/platform.js';
 import { length, range, type Range } from '../../../base/range.js';
-import type { PlaneRun } from '../../../package/fabric/filter.js';
+import { planesTogether, turnRows, type PlaneRun } from '../../../package/fabric/filter.js';
 import type { ResidentWeights } from '../resident.js';
 import { sameBox, type Placed } from '../schedule/box.js';
 import { placeSlot } from '../schedule/cost.js';
@@ -116,8 +116,9 @@ class StepEmitter {
 /** The rows of the sweep's filter that a descriptor needs. */
 function filterRowsFor({ part, run, loops }: Sweep, planes: Range, slice?: Slice): Range {
   if (part.filter.kind === 'unit') return range(0, slice?.holds ? 0 : 1);
-  const first = run.firstRow + planes.start * run.planeRows;
-  if (!slice) return range(first, first + length(planes) * run.planeRows);
+  const rowOf = (plane: number): number => run.firstRow + (plane / planesTogether(run)) * turnRows(run);
+  const first = rowOf(planes.start);
+  if (!slice) return range(first, rowOf(planes.end));
   const firstStep = first + 1 + slice.firstStep;
   return range(
     slice.holds ? firstStep : first,

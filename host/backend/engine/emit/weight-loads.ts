@@ -11,6 +11,7 @@ import {
 } from '../../../../hw-design/interface/engines.js';
 import { length, range, type Range } from '../../../base/range.js';
 import { contiguous, type Transfer } from '../../../package/fabric/descriptor.js';
+import { packedBitsOf } from '../../../package/fabric/filter.js';
 import { hasPairs } from '../../../package/fabric/plane-pairs.js';
 import { rowLoads, type GatheredBlock } from '../../../package/fabric/stored-filter.js';
 import type { Filter, MadeWeights } from '../layer.js';
@@ -42,7 +43,7 @@ export class WeightLoads {
   /** Loads rows of a filter to word `at` of the weight buffer, whatever is there. */
   load(filter: Filter, rows: Range, at: number): void {
     const filled = this.filling(at, length(rows));
-    const codebook = filter.stored?.kind === 'packed' ? this.codebook(filter.offset) : undefined;
+    const codebook = packedBitsOf(filter.stored) ? this.codebook(filter.offset) : undefined;
     for (const transfer of rowLoads(filter, rows, at)) {
       if (!transfer.packing) this.fromConstants('loadWeights', transfer, [filled]);
       else

@@ -43,7 +43,8 @@ export function newContext(
     outputLayouts: new Map(request.outputs.map((id) => [id, 'planes'])),
     weightLayouts: new Map(),
     carriedStates: new Map(),
-    planePassesOf: (node) => passes.get(node) ?? passes.set(node, passesFor(node)).get(node)!,
+    planePassesOf: (node) =>
+      passes.get(node) ?? passes.set(node, passesFor(node, request.platform.engine)).get(node)!,
     passesOf: (node) => Math.max(...context.planePassesOf(node)),
   };
   for (const id of segmentInputs(request.graph, request.nodes)) {

@@ -6,8 +6,8 @@ import {
   type Engine,
 } from '../../../../hw-design/interface/engines.js';
 import { hasOption } from '../../../../hw-design/interface/options.js';
-import { codebookOf, LARGEST_WEIGHT, PACKED_BITS } from '../../../graph/codebook.js';
-import type { Weighted } from '../../../graph/graph.js';
+import { codebookOf, PACKED_BITS } from '../../../graph/codebook.js';
+import type { PackedBits, Weighted } from '../../../graph/graph.js';
 import type { ConstantPool } from '../../../package/constant-pool.js';
 import type { ChannelParameters, NegativeSide } from '../../../package/fabric/descriptor.js';
 import {
@@ -17,6 +17,7 @@ import {
   type Passes,
   type StoredForm,
 } from '../../../package/fabric/filter.js';
+import { withLutPlanes } from '../../../package/fabric/lut-planes.js';
 import { interleaveRows, withPairs } from '../../../package/fabric/plane-pairs.js';
 import { filterPlanes, storeRows } from '../../../package/fabric/stored-filter.js';
 import {
@@ -27,13 +28,15 @@ import {
   type WeightForm,
 } from '../../../package/fabric/weight-layout.js';
 import type { Filter } from '../layer.js';
+import { lutFormOf } from './lut-lanes.js';
 import { fusedSides } from './negative-sides.js';
 import { rescaling, UNCHANGED, writeParameterRow } from './parameters.js';
+import { firstPassOf } from './passes.js';
 import { allSuitShortSums, suitsShortSums } from './short-sums.js';
 import { encodeTables, type TablePair } from './tables.js';
 
 /** With `mayPair`, each of its sums fits one descriptor, so its planes can go in pairs. */
-export type Kernel = KernelShape & { mayPair?: boolean };
+export type Kernel = KernelShape & { mayPair?: boolean; mayUseLuts?: boolean };
 
 export class FilterPacker {
   private readonly sharedOffsets = new Map<string, number>();
@@ -57,10 +60,10 @@ export class FilterPacker {
     negativeSides: NegativeSide[] | undefined = fusedSides(node),
   ): Filter {
     const plain = filterShape(shape, form, passes);
-    const filter = this.arranged(plain, shape);
+    const { filter, stored, codebook } = this.arranged(node, plain, shape, given);
     const centred = filter.kind === 'dense';
-    const rows = new Int8Array(filterRows(filter) * WEIGHT_ROW_BYTES);
-    writeSteps(rows, node, shape, form, plain);
+    const rows = new Int8Array(filterRows(plain) * WEIGHT_ROW_BYTES);
+    writeSteps(rows, node, shape, form, plain, firstPassOf(this.engine));
     if (given?.kind !== 'stepsOnly')
       writeParameters(rows, plain, (output) => {
         if (output >= shape.outputs) return { ...UNCHANGED, ...negativeSides?.[0] };
@@ -70,10 +73,8 @@ export class FilterPacker {
       });
 
     const shortSums = allSuitShortSums(rows, plain);
-    interleaveRows(rows, filter);
-    const packing = given ? undefined : packingOf(node, shape, filter, this.engine);
-    const stored = given ?? packing?.stored;
-    const bytes = stored ? storeRows(rows, filter, stored, packing?.codebook) : rows;
+    if (stored?.kind !== 'luts') interleaveRows(rows, filter);
+    const bytes = stored ? storeRows(rows, filter, stored, codebook) : rows;
     const twoSided = negativeSides !== undefined;
     return {
       ...filter,
@@ -85,10 +86,21 @@ export class FilterPacker {
     };
   }
 
-  /** In pairs if the engine has them, and there is room to load one pair while it works on another. */
-  protected arranged(filter: FilterShape, { mayPair }: Kernel): FilterShape {
-    const hasRoom = filter.runs.every((run) => 4 * run.planeRows <= weightRows(this.engine));
-    return mayPair && hasRoom && hasOption(this.engine, 'planePairs') ? withPairs(filter) : filter;
+  /** With the LUT lanes if it can be, or else in pairs if there is room to load one while the array works on another. */
+  protected arranged(
+    node: Weighted,
+    plain: FilterShape,
+    shape: Kernel,
+    given?: StoredForm,
+  ): { filter: FilterShape; stored?: StoredForm; codebook?: number[] } {
+    const { engine } = this;
+    const { bits, codebook } = (given ? undefined : packingOf(node, shape, plain, engine)) ?? {};
+    const luts = shape.mayUseLuts && hasOption(engine, 'lutLanes') && lutFormOf(node, shape, plain, engine);
+    if (luts) return { filter: withLutPlanes(plain, luts), stored: { ...luts, bits }, codebook };
+
+    const hasRoom = plain.runs.every((run) => 4 * run.planeRows <= weightRows(engine));
+    const filter = shape.mayPair && hasRoom && hasOption(engine, 'planePairs') ? withPairs(plain) : plain;
+    return { filter, stored: given ?? (bits && { kind: 'packed', bits }), codebook };
   }
 
   /** Sums each channel over the window, with the same parameters for all. */
@@ -151,37 +163,38 @@ function writeSteps(
   shape: KernelShape,
   form: WeightForm,
   filter: FilterShape,
+  firstPass: (weight: number) => number,
 ): void {
   visitWeights(shape, form, filter, (output, source, at, count, passBytes) => {
     for (let index = 0; index < count; index++) {
       let rest = weights[source + index] - weightZeroPoints[output];
-      let place = at + index * WORD_BYTES;
-      for (; Math.abs(rest) > LARGEST_WEIGHT; place += passBytes) {
-        rows[place] = Math.sign(rest) * LARGEST_WEIGHT;
+      for (let place = at + index * WORD_BYTES; rest !== 0; place += passBytes) {
+        rows[place] = firstPass(rest);
         rest -= rows[place];
       }
-      rows[place] = rest;
     }
   });
 }
 
 /** A step with room to spare is filled up with zeros. Where the codebook has none, that can take another bit. */
-export function packingOf(
+function packingOf(
   node: Weighted,
   { outputs, kernel }: KernelShape,
   filter: FilterShape,
   engine: Engine,
-): { stored: StoredForm; codebook: number[] } | undefined {
+): { bits: PackedBits; codebook: number[] } | undefined {
   const { weightBits } = node;
   if (weightBits === undefined || filter.kind !== 'dense' || !hasOption(engine, 'weightExpanders'))
     return undefined;
+  // The passes of an array of shifters have other values than the weights.
+  if (filter.runs.some((run) => run.passes > 1)) return undefined;
   const values = codebookOf(node, 2 ** weightBits)!;
   const hasRoom = filter.runs.some(
     (run) => run.inputs * kernel[0] * filter.columns * CHANNELS_PER_PLANE > node.weights.length / outputs,
   );
   const codebook = hasRoom && !values.includes(0) ? [...values, 0] : values;
   const bits = PACKED_BITS.findLast((width) => width >= weightBits && codebook.length <= 2 ** width);
-  return bits && { stored: { kind: 'packed', bits }, codebook };
+  return bits && { bits, codebook };
 }
 
 function writeParameters(

@@ -1,4 +1,8 @@
-/** FC layers that skip the weights of their zeros. */
+/** FC layers that skip the weights of their zeros, and convolutions whose rows pass over theirs. */
+import { hasOption } from '../../../../hw-design/interface/options.js';
+import type { ConvNode } from '../../../graph/operators/conv.js';
+import { isRectified } from '../../../graph/rectified.js';
+import type { FilterShape } from '../../../package/fabric/filter.js';
 import { activationWords, HELD_PLANES, ZERO_MARK_WORDS } from '../../../../hw-design/interface/engines.js';
 import type { TensorId } from '../../../graph/graph.js';
 import type { FcNode } from '../../../graph/operators/fc.js';
@@ -13,6 +17,24 @@ import { shapesOf } from './unweighted.js';
 
 /** Each input is a burst of its own, and shorter ones than this leave the bus idle. */
 const FEWEST_OUTPUTS = 128;
+
+/** The skipper reads a kernel row three taps at a time, so a kernel of one column gains nothing. */
+const SKIPPING_COLUMNS = { min: 2, max: 15 };
+
+/** A sum ends with a cycle in which the rows meet. In a shorter one, some row nearly always has hardly a zero. */
+const FEWEST_SKIPPING_STEPS = 18;
+
+export function rowsSkipZeros(node: ConvNode, { columns, runs }: FilterShape, context: Context): boolean {
+  return (
+    hasOption(context.platform.engine, 'zeroSkipping') &&
+    context.enabled['zero-skipping'] &&
+    columns >= SKIPPING_COLUMNS.min &&
+    columns <= SKIPPING_COLUMNS.max &&
+    node.dilation[1] === 1 &&
+    runs.every((run) => run.planeRows - 1 >= FEWEST_SKIPPING_STEPS) &&
+    isRectified(context.graph, node.inputs[0])
+  );
+}
 
 /** Why `--skip-zeros` leaves an FC layer as it is, or undefined if it does not. */
 export function whyNotSkipping(node: FcNode, context: Context): string | undefined {

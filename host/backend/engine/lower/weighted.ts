@@ -9,7 +9,7 @@ import type { PreluNode } from '../../../graph/operators/prelu.js';
 import { storedRange } from '../../../graph/quantisation.js';
 import type { RescaleNode } from '../../../graph/operators/rescale.js';
 import { channelRescales } from '../../../graph/rescale.js';
-import { mapShape } from '../../../graph/shape.js';
+import { isWide, mapShape } from '../../../graph/shape.js';
 import type { NegativeSide } from '../../../package/fabric/descriptor.js';
 import type { FilterShape } from '../../../package/fabric/filter.js';
 import { KERNEL_WIDTH, splitCentres, storedKernel } from '../../../package/fabric/shared-centre.js';
@@ -31,14 +31,18 @@ import {
 } from '../layer.js';
 import { largestWindowWords, LONGEST_LOOP, streamedWeightRows } from '../limits.js';
 import type { Context } from './context.js';
+import type { Unit } from './fuse.js';
 import { preluSides } from './negative-sides.js';
 import { worthwhilePasses } from './passes.js';
+import { rowsSkipZeros } from './skipping.js';
 
 /** The least that a row of the weight buffer takes to arrive. */
 const ROW_FETCH_CYCLES = 4;
 
 /** What an operator decides about its layer. */
 export type Sums = Pick<EngineLayer, 'parts' | 'padValue' | 'zeroPoint' | 'clamp' | 'splitsSums'>;
+
+type Fused = Pick<Unit, 'pool' | 'add'>;
 
 export function convAxes(graph: Graph, node: ConvNode | FcNode, pool?: MaxPoolNode): [Axis, Axis] {
   const { kernel } = kernelShape(graph, node);
@@ -93,17 +97,12 @@ export function mustSplit(
   );
 }
 
-export function weightedSums(
-  node: ConvNode | FcNode,
-  index: number,
-  pool: MaxPoolNode | undefined,
-  context: Context,
-): Sums {
+export function weightedSums(node: ConvNode | FcNode, index: number, fused: Fused, context: Context): Sums {
   const split = node.op === 'conv' && withSplitCentres(node, context);
-  if (!split) return filterSums(node, index, pool, context);
+  if (!split) return filterSums(node, index, fused, context);
 
-  const [y, x] = convAxes(context.graph, node, pool);
-  const sums = filterSums(split, index, pool, context);
+  const [y, x] = convAxes(context.graph, node, fused.pool);
+  const sums = filterSums(split, index, fused, context);
   const filter = { ...sums.parts[0].filter, sharesCentre: true };
   const passes = filter.runs.flatMap((run) => Array<number>(run.outputs).fill(run.passes));
   context.weightLayouts.set(index, {
@@ -126,12 +125,7 @@ function withSplitCentres(node: ConvNode, context: Context): ConvNode | undefine
   return savesPass && formOf(split, context) === 'pairs' ? split : undefined;
 }
 
-function filterSums(
-  node: ConvNode | FcNode,
-  index: number,
-  pool: MaxPoolNode | undefined,
-  context: Context,
-): Sums {
+function filterSums(node: ConvNode | FcNode, index: number, fused: Fused, context: Context): Sums {
   const {
     graph,
     platform: { engine },
@@ -139,7 +133,7 @@ function filterSums(
   const input = graph.tensors[node.inputs[0]];
   const form = formOf(node, context);
   const shape = kernelShape(graph, node);
-  const [y, x] = convAxes(graph, node, pool);
+  const [y, x] = convAxes(graph, node, fused.pool);
   const { columns, runs } = filterShape(shape, form, 1);
   const groups = Math.ceil((y.count * x.count) / engine.pixels);
   const steps = y.pool * x.pool * runs[0].inputs * y.kernel * columns;
@@ -151,8 +145,16 @@ function filterSums(
     fabricShape(input),
     engine,
   );
-  const kernel = { ...shape, mayPair: node.op === 'conv' && !splitsSums };
-  const filter = context.packer.weighted(node, kernel, form, passes, input.zeroPoint);
+  const isWholeConv = node.op === 'conv' && !splitsSums;
+  const mayUseLuts = isWholeConv && context.enabled['lut-lanes'] && !fused.add && !isWide(input);
+  const filter = context.packer.weighted(
+    node,
+    { ...shape, mayPair: isWholeConv, mayUseLuts },
+    form,
+    passes,
+    input.zeroPoint,
+  );
+  if (isWholeConv && form === 'planes') filter.skipsZeros = rowsSkipZeros(node, filter, context);
   context.weightLayouts.set(index, layoutOf(filter, form));
 
   const { zeroPoint } = graph.tensors[node.output];

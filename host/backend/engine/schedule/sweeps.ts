@@ -2,8 +2,8 @@
 import { WORD_BYTES, type Engine } from '../../../../hw-design/interface/engines.js';
 import type { Platform } from '../../../../hw-design/interface/platform.js';
 import { length, overlap, range, type Range } from '../../../base/range.js';
-import { wordsInStep, type PlaneRun } from '../../../package/fabric/filter.js';
-import { planesTogether } from '../../../package/fabric/plane-pairs.js';
+import { passFields } from '../../../package/fabric/descriptor.js';
+import { planesTogether, turnRows, wordsInStep, type PlaneRun } from '../../../package/fabric/filter.js';
 import { pixelBytes } from '../../../package/fabric/tensor-layout.js';
 import { planLanes, type LanePlan } from '../lanes.js';
 import { hasWideResults, hasBytePlanes, resultWords, takesShortSums, type Part } from '../layer.js';
@@ -68,7 +68,7 @@ export function sweepsOf(
         groups: lanes.groups,
         outputPlanes: length(planes),
         inputPlanes: slice ? length(slice.planes) : run.inputs,
-        passes: slice ? 1 : run.passes,
+        ...passFields(slice ? 1 : run.passes),
         kernelRows: y.kernel + (filter.made?.paddingRows ?? 0),
         kernelColumns: filter.columns,
         poolRows: y.pool,
@@ -82,6 +82,8 @@ export function sweepsOf(
         useTable: layer.table && !slice?.holds ? 1 : 0,
         shortSums: takesShortSums(layer, filter, engine) ? 1 : 0,
         planePairs: run.paired ? 1 : 0,
+        lutPlanes: run.lutPlanes ?? 0,
+        skipZeros: filter.skipsZeros ? 1 : 0,
         useResidual: layer.residual && !slice?.holds ? 1 : 0,
       };
       sweeps.push({ part, run, rows, columns, planes, lanes, loops });
@@ -100,7 +102,7 @@ export function planesPerDescriptor(
   const together = planesTogether(run);
   const fewest = computeCycles({ ...loops, outputPlanes: together }, platform);
   const enough = Math.ceil(AMPLE_CYCLES / (fewest.busy + fewest.outputStall));
-  const most = Math.floor((streamedWeightRows(platform.engine) * loadShare) / (together * run.planeRows));
+  const most = Math.floor((streamedWeightRows(platform.engine) * loadShare) / turnRows(run));
   const turns = loops.outputPlanes / together;
   const descriptors = Math.ceil(turns / Math.max(1, Math.min(enough, most)));
   return together * Math.ceil(turns / descriptors);

@@ -3,7 +3,7 @@ import { activationBanks, WORD_BYTES, type Engine } from '../../../../hw-design/
 import type { Platform } from '../../../../hw-design/interface/platform.js';
 import { length } from '../../../base/range.js';
 import { outputBox } from './box.js';
-import { hasPairs } from '../../../package/fabric/plane-pairs.js';
+import { planesTogether } from '../../../package/fabric/filter.js';
 import type { EngineLayer } from '../layer.js';
 import { estimate, type Estimate } from './cost.js';
 import type { Group } from './group.js';
@@ -17,11 +17,21 @@ function evenSizes(total: number, growth: number): number[] {
   return [...sizes.add(1)];
 }
 
-/** The numbers of output planes to try in a tile. None cuts through a pair. */
+/** The numbers of output planes to try in a tile. None cuts through planes that the array takes together. */
 function planeCounts({ output: { planes }, parts, vector }: EngineLayer): number[] {
   if (vector?.needsAllPlanes) return [planes];
-  if (!parts.some(({ filter }) => hasPairs(filter))) return evenSizes(planes, 2);
-  return evenSizes(Math.ceil(planes / 2), 2).map((pairs) => Math.min(2 * pairs, planes));
+  const runs = parts.flatMap(({ filter }) => filter.runs);
+  const together = Math.max(1, ...runs.map(planesTogether));
+  const cutsTurn = (count: number): boolean =>
+    runs.some((run) => {
+      const end = run.firstOutput + run.outputs;
+      for (let cut = Math.ceil(run.firstOutput / count) * count; cut < end; cut += count)
+        if ((cut - run.firstOutput) % planesTogether(run) !== 0) return true;
+      return false;
+    });
+  return evenSizes(Math.ceil(planes / together), 2)
+    .map((turns) => Math.min(together * turns, planes))
+    .filter((count) => together === 1 || !cutsTurn(count));
 }
 
 /** Tilings in rounds. Each round cuts along one more axis, and is tried only if none before it fits. */

@@ -1,25 +1,32 @@
 import { WEIGHT_ROW_WORDS, WORD_BYTES } from '../../../../hw-design/interface/engines.js';
+import { hasOption } from '../../../../hw-design/interface/options.js';
 import {
   ddrBytesPerCycle,
   ddrLatencyCycles,
   readBytesPerCycle,
   type Platform,
 } from '../../../../hw-design/interface/platform.js';
+import { blockWords } from '../../../package/fabric/compressed-blocks.js';
 import {
   isUnpacked,
   movedWords,
   Queue,
   queueOf,
+  transferWords,
   unpackedWords,
   type TransferCommand,
 } from '../../../package/fabric/descriptor.js';
 
-const BURST_BEATS = 16;
 const BURSTS_IN_FLIGHT = 8;
 /** The window guard passes one burst in this many cycles. */
 const CYCLES_PER_BURST = 3;
 /** What the DMA's own pipeline adds to the memory's latency. */
 const DMA_CYCLES = 13;
+
+/** Every word goes through a compressor or a decompressor, if there are any. */
+const COMPRESSION_CYCLES = 12;
+/** A load of a compressed map first looks up each block's length. */
+const CYCLES_PER_LOOKUP = 5;
 
 /** What the unpacker adds to that. */
 export const UNPACKER_CYCLES = 11;
@@ -36,17 +43,21 @@ export interface Bus {
   burstWords: number;
   /** From the start of a transfer to its end, less the time that its words take. */
   latency: number;
+  /** The part of that in which a burst is in flight. */
+  memoryLatency: number;
 }
 
 export function busOf(platform: Platform): Bus {
   const portRate = platform.board.portBytes / WORD_BYTES;
+  const compression = hasOption(platform.engine, 'activationCompression') ? COMPRESSION_CYCLES : 0;
   return {
     ddrRate: ddrBytesPerCycle(platform) / WORD_BYTES,
     portRate,
     readPorts: platform.engine.readPorts,
     readPortsRate: readBytesPerCycle(platform) / WORD_BYTES,
-    burstWords: BURST_BEATS * portRate,
-    latency: ddrLatencyCycles(platform) + DMA_CYCLES,
+    burstWords: blockWords(platform.board),
+    latency: ddrLatencyCycles(platform) + DMA_CYCLES + compression,
+    memoryLatency: ddrLatencyCycles(platform),
   };
 }
 
@@ -57,7 +68,7 @@ export function readRate(bus: Bus): number {
 
 /** A port stands idle when its bursts in flight are too short to cover the latency. */
 function portRateFor(bus: Bus, burstWords: number): number {
-  const roundTrip = bus.latency - DMA_CYCLES + burstWords / bus.portRate;
+  const roundTrip = bus.memoryLatency + burstWords / bus.portRate;
   return Math.min(bus.portRate, (BURSTS_IN_FLIGHT * burstWords) / roundTrip);
 }
 
@@ -76,8 +87,19 @@ export function transferRate(command: TransferCommand, bus: Bus): number {
     const unpackingRate = (bus.portRate * transfer.runWords) / unpackedWords(transfer);
     return Math.min(portRateFor(bus, burstWords), unpackingRate);
   }
+  if (transfer.compressed) return compressedRate(command, burstWords, bus);
   const ports = opcode === 'store' ? 1 : Math.min(bus.readPorts, movedWords(command) / burstWords);
   return Math.min(ports * portRateFor(bus, burstWords), burstWords / CYCLES_PER_BURST, onChipRate(command));
+}
+
+/** The bursts get shorter and no fewer, and on chip each port still moves a word a cycle. */
+function compressedRate(command: TransferCommand, plainBurstWords: number, bus: Bus): number {
+  const share = movedWords(command) / transferWords(command.transfer);
+  const burstWords = share * plainBurstWords;
+  const isStore = command.opcode === 'store';
+  const ports = isStore ? 1 : Math.min(bus.readPorts, movedWords(command) / burstWords);
+  const paced = burstWords / (isStore ? CYCLES_PER_BURST : CYCLES_PER_LOOKUP);
+  return Math.min(ports * Math.min(portRateFor(bus, burstWords), share), paced);
 }
 
 /** The tables take a word a cycle and the weight buffer a row, and a gather looks at an input a cycle. */

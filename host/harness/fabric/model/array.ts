@@ -1,4 +1,4 @@
-import { WEIGHT_ROW_WORDS, WORD_BYTES } from '../../../../hw-design/interface/engines.js';
+import { WORD_BYTES } from '../../../../hw-design/interface/engines.js';
 import { loadKernels } from '../../../base/kernels/load.js';
 import type { Compute } from '../../../package/fabric/descriptor.js';
 
@@ -26,9 +26,10 @@ interface Kernel {
   ): void;
 }
 
-/** Output planes whose rows of weights take turns. */
-export function planesInTurn(tile: Compute): number {
-  return tile.interleaved ? tile.outputPlanes : 1 + tile.planePairs;
+/** Where one output plane's first step lies among the weights, and the bytes from one dense step to the next. */
+export interface PlaneWeights {
+  weightsAt: number;
+  rowPitch: number;
 }
 
 /** The multipliers and the weight buffer, which lives in their WASM memory. */
@@ -56,12 +57,17 @@ export class MacArray {
     return this.kernel.countEqual(this.taps.byteOffset, words, value);
   }
 
-  /** Adds `words` words of taps from `firstWord` on, times the weights at byte `weightsAt`, to the sums. */
-  multiply(tile: Compute, firstWord: number, words: number, weightsAt: number, areUnsigned: boolean): void {
+  /** Adds `words` words of taps from `firstWord` on, times the weights of a plane, to the sums. */
+  multiply(
+    tile: Compute,
+    firstWord: number,
+    words: number,
+    { weightsAt, rowPitch }: PlaneWeights,
+    areUnsigned: boolean,
+  ): void {
     const sums = this.sums.byteOffset;
     const taps = this.taps.byteOffset + firstWord * WORD_BYTES;
     const mask = areUnsigned ? 0xff : -1;
-    const rowPitch = WEIGHT_ROW_WORDS * WORD_BYTES * planesInTurn(tile);
     if (!tile.depthwise)
       this.kernel.addDenseProducts(sums, taps, words, mask, tile.centre * tile.padValue, weightsAt, rowPitch);
     else if (tile.unitWeights)

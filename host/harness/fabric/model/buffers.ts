@@ -8,17 +8,22 @@ import {
   WEIGHT_ROW_WORDS,
   WORD_BYTES,
   ZERO_MARK_WORDS,
-  type Engine,
 } from '../../../../hw-design/interface/engines.js';
+import { hasOption } from '../../../../hw-design/interface/options.js';
+import type { Platform } from '../../../../hw-design/interface/platform.js';
+import { blockWords } from '../../../package/fabric/compressed-blocks.js';
 import {
   BUFFER_ADDRESS_MASK,
   isUnpacked,
+  transferWords,
   type Transfer,
   type TransferCommand,
 } from '../../../package/fabric/descriptor.js';
 import { expandIndices } from '../../../package/fabric/packing.js';
 import { MacArray } from './array.js';
+import { Compression } from './compression.js';
 import type { Cause, DmaMemory } from './memory.js';
+import { weightBytesOf } from './plane-weights.js';
 import { unpack } from './unpacker.js';
 
 const BUS_ERRORS: Record<TransferCommand['opcode'], Cause> = {
@@ -36,26 +41,32 @@ export class Buffers {
   readonly tables: Int8Array;
   /** 1 for each input that is at the zero point. */
   readonly zeroMarks = new Uint8Array(ZERO_MARK_WORDS * WORD_BYTES);
+  private readonly compression?: Compression;
 
   /** A twin has activations of its own, and the weights and tables of the `first`. */
-  constructor(engine: Engine, first?: Buffers) {
+  constructor({ engine, board }: Platform, first?: Buffers) {
     const tableWords = FIRST_PIXEL_TABLE_WORD + PIXEL_TABLE_CHANNELS * TABLE_ENTRIES;
     this.activations = new Int8Array(activationWords(engine) * WORD_BYTES);
-    this.array = first?.array ?? new MacArray(engine.weightKiB * 1024);
+    this.array = first?.array ?? new MacArray(weightBytesOf(engine));
     this.tables = first?.tables ?? new Int8Array(tableWords * WORD_BYTES);
+    if (hasOption(engine, 'activationCompression')) this.compression = new Compression(blockWords(board));
   }
 
-  /** A gather notes in its command how many runs it left out. */
+  /** A gather, or a transfer of a compressed map, notes in its command how many words it saved. */
   transfer(command: TransferCommand, memory: DmaMemory, position: number): void {
     const { opcode, transfer } = command;
     const runWords = Math.max(transfer.runWords, 1);
-    const runAt = (plane: number, row: number): Uint8Array => {
-      const address = transfer.address + (plane * transfer.planePitch + row * transfer.rowPitch) * WORD_BYTES;
-      return memory.reach(address % 2 ** 32, runWords, BUS_ERRORS[opcode], position);
+    let moved = 0;
+    const reach = (address: number, words: number): Uint8Array => {
+      moved += words;
+      return memory.reach(address % 2 ** 32, words, BUS_ERRORS[opcode], position);
     };
+    const addressOf = (plane: number, row: number): number =>
+      transfer.address + (plane * transfer.planePitch + row * transfer.rowPitch) * WORD_BYTES;
+    const runAt = (plane: number, row: number): Uint8Array => reach(addressOf(plane, row), runWords);
     if (isUnpacked(command)) return unpack(transfer, runAt(0, 0), this, memory.holdsPixels);
     if (opcode === 'gatherWeights') {
-      command.skippedRows = this.gather(transfer, (row) => runAt(0, row));
+      command.savedWords = transfer.runWords * this.gather(transfer, (row) => runAt(0, row));
       return;
     }
 
@@ -64,18 +75,25 @@ export class Buffers {
     const packing = opcode === 'loadWeights' ? (transfer.packing ?? 0) : 0;
     const wordsOnChip = runWords << packing;
     const codebook = packing > 0 ? this.codebook(transfer.codebook ?? 0) : undefined;
+    const compression = transfer.compressed && buffer === this.activations ? this.compression : undefined;
     for (let plane = 0; plane < Math.max(transfer.planes, 1); plane++) {
       for (let row = 0; row < Math.max(transfer.rows, 1); row++) {
-        const inMemory = runAt(plane, row);
         const word =
           (transfer.bufferAddress + plane * transfer.bufferPlanePitch + row * wordsOnChip) &
           BUFFER_ADDRESS_MASK;
         const onChip = buffer.subarray(word * WORD_BYTES, (word + wordsOnChip) * WORD_BYTES);
+        if (compression) {
+          const move = opcode === 'store' ? 'store' : 'load';
+          compression[move](addressOf(plane, row), onChip, transfer.zeroValue ?? 0, reach);
+          continue;
+        }
+        const inMemory = runAt(plane, row);
         if (opcode === 'store') inMemory.set(onChip);
         else if (codebook) expandIndices(inMemory, 8 >> packing, codebook, onChip);
         else onChip.set(inMemory.subarray(0, onChip.length));
       }
     }
+    if (compression) command.savedWords = transferWords(transfer) - moved;
   }
 
   private codebook(slot: number): Int8Array {

@@ -1,23 +1,26 @@
 import {
   activationBanks,
   HELD_PLANES,
-  WEIGHT_ROW_WORDS,
   WORD_BYTES,
   type Engine,
 } from '../../../../hw-design/interface/engines.js';
 import { hasOption } from '../../../../hw-design/interface/options.js';
-import { BUFFER_ADDRESS_MASK, type Compute } from '../../../package/fabric/descriptor.js';
+import {
+  BUFFER_ADDRESS_MASK,
+  stepsOf,
+  type Compute,
+  type ComputeCommand,
+} from '../../../package/fabric/descriptor.js';
 import { WIDE_WORDS } from '../../../package/fabric/tensor-layout.js';
-import { planesInTurn } from './array.js';
+import type { PlaneWeights } from './array.js';
 import type { Buffers } from './buffers.js';
 import { OutputStage, type PlaneParameters } from './output-stage.js';
+import { placePlanes, weightsFit } from './plane-weights.js';
+import { skippedSteps } from './skipping.js';
 import { TapReader, tapWordsOf, type Pixel } from './tap-reader.js';
 
-const ROW_BYTES = WEIGHT_ROW_WORDS * WORD_BYTES;
-
-interface Plane {
+interface Plane extends PlaneWeights {
   index: number;
-  weightsAt: number;
   parameters?: PlaneParameters;
 }
 
@@ -32,23 +35,8 @@ function nextPixel(tile: Compute, { x, y, row, result }: Pixel): Pixel {
   };
 }
 
-function stepsOf(tile: Compute): number {
-  return tile.passes * tile.inputPlanes * tile.kernelRows * tile.kernelColumns;
-}
-
 function bytePlanesOf(tile: Compute): number {
   return tile.wideInput ? WIDE_WORDS : 1;
-}
-
-function parameterRows(tile: Compute): number {
-  return tile.hold || tile.keepParameters ? 0 : 1;
-}
-
-/** The rows of the weight buffer that one output plane takes, its parameters included. */
-function rowsOfPlane(tile: Compute): number {
-  const depthwiseWords = stepsOf(tile) * Math.max(2, tapWordsOf(tile));
-  const depthwiseRows = tile.unitWeights ? 0 : Math.ceil(depthwiseWords / WEIGHT_ROW_WORDS);
-  return parameterRows(tile) + (tile.depthwise ? depthwiseRows : stepsOf(tile));
 }
 
 function mayOverwriteInput(tile: Compute): boolean {
@@ -71,6 +59,7 @@ export class ComputeUnit {
   private readonly heldPlanes = Array.from({ length: HELD_PLANES }, () => new Int32Array(WORD_BYTES));
   private lastParameters?: PlaneParameters;
   private gatedInputs = 0;
+  private skippedSteps = 0;
 
   constructor(
     private readonly buffers: Buffers,
@@ -83,29 +72,31 @@ export class ComputeUnit {
 
   /** False for a descriptor that no compiler writes, and for which the RTL's results mean nothing. */
   canRun(tile: Compute): boolean {
-    const { taps, weights } = this.buffers.array;
+    const { taps } = this.buffers.array;
     const tapWords = stepsOf(tile) * bytePlanesOf(tile) * tile.poolRows * tile.poolColumns * tapWordsOf(tile);
-    const rows = rowsOfPlane(tile) * (tile.sharedParameters ? 1 : tile.outputPlanes);
     return (
       tapWords * tile.groups * tile.outputPlanes > 0 &&
       tile.lanes <= this.held.length &&
       (!tile.thirdTap || (hasOption(this.engine, 'thirdTap') && tile.pairTaps === 1)) &&
-      (!tile.planePairs ||
-        (hasOption(this.engine, 'planePairs') && (tile.weightRow | tile.outputPlanes) % 2 === 0)) &&
+      (!tile.planePairs || (hasOption(this.engine, 'planePairs') && tile.weightRow % 2 === 0)) &&
+      (!tile.skipZeros || (hasOption(this.engine, 'zeroSkipping') && !tile.depthwise && !tile.wideInput)) &&
+      (!tile.extraPasses || !hasOption(this.engine, 'multipliers')) &&
       (!tile.interleaved || (tile.outputPlanes <= HELD_PLANES && !tile.sharedParameters)) &&
       tapWords * WORD_BYTES <= taps.length &&
-      (tile.weightRow + rows) * ROW_BYTES <= weights.length
+      weightsFit(tile, this.engine)
     );
   }
 
-  /** Returns how many activations were gated. */
-  run(tile: Compute): number {
-    this.gatedInputs = 0;
+  /** Returns how many activations were gated, and notes in the command how many steps were skipped. */
+  run(command: ComputeCommand): number {
+    const tile = command.compute;
+    this.gatedInputs = this.skippedSteps = 0;
     this.output.start(tile);
     const planes = this.outputPlanesOf(tile);
     // The RTL goes plane by plane. Where the order cannot matter, all planes share one gathering of taps.
     if (!tile.advanceInputPlane && !mayOverwriteInput(tile)) this.sweep(tile, planes);
     else for (const plane of planes) this.sweep(tile, [plane]);
+    command.skippedSteps = this.skippedSteps;
     return hasOption(this.engine, 'zeroGating') ? this.gatedInputs : 0;
   }
 
@@ -120,28 +111,23 @@ export class ComputeUnit {
   }
 
   private outputPlanesOf(tile: Compute): Plane[] {
-    const planeRows = tile.sharedParameters ? 0 : rowsOfPlane(tile);
-    const inTurn = planesInTurn(tile);
-    const toWeights = parameterRows(tile) * inTurn * ROW_BYTES;
-    return Array.from({ length: tile.outputPlanes }, (_, plane) => {
-      const turn = plane % inTurn;
-      const at = (tile.weightRow + (plane - turn) * planeRows + turn) * ROW_BYTES;
-      if (parameterRows(tile) > 0) this.lastParameters = this.output.parametersAt(at);
-      return {
-        index: plane,
-        weightsAt: at + toWeights,
-        parameters: tile.hold ? undefined : this.lastParameters,
-      };
-    });
+    return placePlanes(tile, this.buffers.array.weights, this.engine).map(
+      ({ parametersAt, ...weights }, index) => {
+        if (parametersAt !== undefined) this.lastParameters = this.output.parametersAt(parametersAt);
+        return { ...weights, index, parameters: tile.hold ? undefined : this.lastParameters };
+      },
+    );
   }
 
   private runPixel(tile: Compute, planes: Plane[], pixel: Pixel, leader: Pixel, lane: number): void {
     this.reader.gather(tile, pixel, leader, tile.advanceInputPlane * planes[0].index * tile.inputPlanePitch);
     if (tile.centre) this.noteZeros(tile, planes.length / (1 + tile.planePairs));
-    for (const { index: plane, weightsAt, parameters } of planes) {
+    if (tile.skipZeros) this.skipZeros(tile, planes.length);
+    for (const weights of planes) {
+      const { index: plane, parameters } = weights;
       const sums = this.accumulate(
         tile,
-        weightsAt,
+        weights,
         tile.interleaved ? this.heldPlanes[plane] : this.held[lane],
       );
       if (!parameters) continue;
@@ -168,7 +154,20 @@ export class ComputeUnit {
         zeroMarks[tap] = array.taps[tap] === tile.padValue ? 1 : 0;
   }
 
-  private accumulate(tile: Compute, weightsAt: number, held: Int32Array): Int32Array {
+  /** What the array still steps over is gated as ever, and so is all of the cycle in which its rows meet. */
+  private skipZeros(tile: Compute, planes: number): void {
+    const sumBytes = stepsOf(tile) * WORD_BYTES;
+    for (let sum = 0; sum < tile.poolRows * tile.poolColumns; sum++) {
+      const skipped = skippedSteps(
+        tile,
+        this.buffers.array.taps.subarray(sum * sumBytes, (sum + 1) * sumBytes),
+      );
+      this.skippedSteps += planes * skipped;
+      this.gatedInputs -= planes * (skipped - 1) * WORD_BYTES;
+    }
+  }
+
+  private accumulate(tile: Compute, weights: PlaneWeights, held: Int32Array): Int32Array {
     const { array } = this.buffers;
     const { sums } = array;
     const words = stepsOf(tile) * tapWordsOf(tile);
@@ -178,11 +177,11 @@ export class ComputeUnit {
       let firstWord = position * words * bytePlanesOf(tile);
       for (let channel = 0; channel < WORD_BYTES; channel++) sums[channel] = 0;
       if (tile.wideInput) {
-        array.multiply(tile, firstWord, words, weightsAt, false);
+        array.multiply(tile, firstWord, words, weights, false);
         for (let channel = 0; channel < WORD_BYTES; channel++) sums[channel] <<= 8;
         firstWord += words;
       }
-      array.multiply(tile, firstWord, words, weightsAt, tile.wideInput === 1);
+      array.multiply(tile, firstWord, words, weights, tile.wideInput === 1);
       if (tile.resume && position === 0)
         for (let channel = 0; channel < WORD_BYTES; channel++) sums[channel] += held[channel];
       if (tile.hold) held.set(sums);

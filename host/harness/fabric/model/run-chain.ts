@@ -42,6 +42,11 @@ function* harshestOrder(commands: readonly Command[]): Generator<number> {
   }
 }
 
+function dependsOnZeros(command: Command): boolean {
+  if (isTransfer(command)) return command.opcode === 'gatherWeights' || Boolean(command.transfer.compressed);
+  return command.opcode === 'compute' && Boolean(command.compute.skipZeros);
+}
+
 /** Runs chains ahead of the clock, and says how long each would have taken. */
 export class ChainRunner {
   /** Of the latest compute descriptor. */
@@ -54,8 +59,8 @@ export class ChainRunner {
     private readonly memory: DmaMemory,
   ) {
     const { engine } = platform;
-    const first = new Image(engine);
-    this.images = hasOption(engine, 'twins') ? [first, new Image(engine, first)] : [first];
+    const first = new Image(platform);
+    this.images = hasOption(engine, 'twins') ? [first, new Image(platform, first)] : [first];
   }
 
   /** Yields each cycle, counted from the doorbell, that has to come before the work goes on. */
@@ -63,7 +68,7 @@ export class ChainRunner {
     try {
       const { commands, positions, loops } = fetchChain(this.memory, address, words);
       let timeline = predictTimeline(commands, this.platform);
-      const gathers = commands.some(({ opcode }) => opcode === 'gatherWeights');
+      const skips = commands.some(dependsOnZeros);
       const [first] = this.images;
       const gatedInputs = new Map<number, number>();
       for (const index of harshestOrder(commands)) {
@@ -71,8 +76,8 @@ export class ChainRunner {
         if (!isTransfer(command)) this.layer = command.layer;
         if (command.opcode === 'compute' && !first.unit.canRun(command.compute)) return { cycles: Infinity };
         const { start, end } = timeline.spans[index];
-        // Skipped zeros move the later commands forward, so a chain with gathers waits only for the command itself.
-        if (end - start > LONG_COMMAND_CYCLES) yield Math.floor(gathers ? end - start : end);
+        // Skipped zeros move the later commands forward, so such a chain waits only for the command itself.
+        if (end - start > LONG_COMMAND_CYCLES) yield Math.floor(skips ? end - start : end);
         const images = command.twin ? this.images : [first];
         if (isTransfer(command)) {
           const { buffers } = queueOf(command) === Queue.weights ? first : images.at(-1)!;
@@ -82,7 +87,7 @@ export class ChainRunner {
         for (const image of images)
           gatedInputs.set(command.layer, (gatedInputs.get(command.layer) ?? 0) + image.run(command));
       }
-      if (gathers) timeline = predictTimeline(commands, this.platform);
+      if (skips) timeline = predictTimeline(commands, this.platform);
       if (loops || timeline.cycles === Infinity) return { cycles: Infinity };
 
       const profile = predictProfile(commands, timeline, this.platform);

@@ -56,7 +56,7 @@ export class TapReader {
     top: number,
     topRow: number,
   ): void {
-    for (let pass = 0; pass < tile.passes; pass++) {
+    for (let pass = 0; pass < tile.passes + tile.extraPasses; pass++) {
       for (let plane = 0; plane < tile.inputPlanes; plane++) {
         this.gatherKernel(tile, pixel, leader, left, top, topRow + plane * tile.inputPlanePitch);
       }

@@ -14,13 +14,14 @@ module zyn_products #(
     parameter int CASCADE      = 8,               // slices summed before unpacking; a power of two
     parameter bit DOUBLE_CLOCK = 0,               // the slices run on clk2x_i
     parameter bit ZERO_GATING  = 1,               // they rest for zeros; not with DOUBLE_CLOCK
+    parameter bit SHIFTERS     = 0,               // in place of the slices; see zyn_shift_products
     parameter int CYCLES       = 12,              // from the weights to the sums; it must be what the slices take
     parameter int BODY         = zyn_types::BODY
 ) (
     input wire clk_i,
+    /* verilator lint_off UNUSEDSIGNAL */
     input wire clk2x_i,
 
-    /* verilator lint_off UNUSEDSIGNAL */
     input wire step_i,  // with the weights; without it the sums are anything
     input wire [PLANES*zyn_pkg::WEIGHT_ROW_BITS-1:0] weights_i,  // [plane][input channel][output channel], within +-127
 
@@ -46,7 +47,13 @@ module zyn_products #(
     $error("CYCLES must be what the cascades and their unpacking take");
   end
 
-  if (BODY == zyn_types::PLAIN_BODY) begin : g_plain
+  if (SHIFTERS && (PLANES > 1 || DOUBLE_CLOCK || ZERO_GATING)) begin : g_bad_shifters
+    $error("shifters work on one plane, with one clock, and gate no zeros");
+  end
+
+  if (SHIFTERS) begin : g_shifters
+    zyn_shift_products #(.PIXELS(PIXELS), .TAPS(TAPS), .CYCLES(CYCLES)) u_body (.clk_i, .weights_i, .operands_i, .sums_o);
+  end else if (BODY == zyn_types::PLAIN_BODY) begin : g_plain
     zyn_plain_products #(
         .PIXELS      (PIXELS),
         .PLANES      (PLANES),

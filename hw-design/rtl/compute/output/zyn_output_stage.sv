@@ -4,8 +4,8 @@
 // clamp, then the table with the residual. A group's sums start to arrive three cycles after group_i.
 //
 // A slow beat stays for two cycles. For 16-bit results they give its low bytes and then its high bytes, so nothing
-// before the table, and no write port, is any wider for them. Long sums at the doubled clock, and shared tables,
-// need the two cycles as well.
+// before the table, and no write port, is any wider for them. Long sums at the doubled clock, shared tables, and
+// late pooling of a single beat need the two cycles as well.
 module zyn_output_stage #(
     parameter int PIXELS        = 4,                       // lanes in a group
     parameter int OUTPUT_PIXELS = 1,                       // lanes finished in a cycle
@@ -25,6 +25,10 @@ module zyn_output_stage #(
     input  wire                                        parameters_valid_i,  // a cycle before parameters_i
     input  wire  [PLANES*zyn_pkg::WEIGHT_ROW_BITS-1:0] parameters_i,
     output logic                                       parameters_taken_o,
+    // Likewise for the planes in the LUT lanes, one at a time
+    input  wire                                        lut_parameters_valid_i,
+    input  wire  [zyn_types::SLOT_BITS-1:0]            lut_plane_i,
+    input  wire  [zyn_pkg::WEIGHT_ROW_BITS-1:0]        lut_parameters_i,
 
     // A word of a table: the first entry in its low half, the second in its high half
     input wire                                   table_write_i,
@@ -58,6 +62,8 @@ module zyn_output_stage #(
   localparam bit DOUBLE_CLOCK = OPTIONS[zyn_pkg::OPTION_DOUBLE_CLOCK];
   localparam bit LATE_POOLING = OPTIONS[zyn_pkg::OPTION_LATE_POOLING];
   localparam bit SHARED_TABLES = OPTIONS[zyn_pkg::OPTION_SHARED_TABLES];
+  localparam bit LUT_LANES = OPTIONS[zyn_pkg::OPTION_LUT_LANES];
+  localparam int PLANE_BITS = LUT_LANES ? zyn_types::TURN_BITS : 1;
   localparam int ADDRESS_BITS = zyn_pkg::BUFFER_ADDRESS_BITS;
   localparam int WORD_BITS = zyn_pkg::WORD_BITS;
   localparam int CHANNELS = zyn_pkg::CHANNELS;
@@ -81,14 +87,15 @@ module zyn_output_stage #(
   if (BEATS > 16) begin : g_bad_pixels
     $error("a group must leave in at most 16 beats");
   end
-  if ((LATE_POOLING || PLANES > 1) && BEATS < 2) begin : g_bad_beats
-    $error("late pooling and pairs of planes need PIXELS to be at least twice OUTPUT_PIXELS");
+  if (PLANES > 1 && BEATS < 2) begin : g_bad_beats
+    $error("pairs of planes need PIXELS to be at least twice OUTPUT_PIXELS");
   end
 
   // The settings. Wide results that are not byte planes are an LSTM's sums, which only saturate.
   logic [15:0] min_q, max_q, table_min_q, table_max_q;
   logic [ADDRESS_BITS-1:0] to_high_bytes_q;
-  logic pairs_q, wide_q, curve_q, use_table_q, table_slot_q, use_residual_q, two_sided_q;
+  logic [PLANE_BITS-1:0] last_plane_q;
+  logic wide_q, curve_q, use_table_q, table_slot_q, use_residual_q, two_sided_q;
   logic [7:0] zero_point_q;
 
   wire has_wide_limits = tile_i.byte_planes || tile_i.curve;
@@ -105,8 +112,9 @@ module zyn_output_stage #(
     table_min_q     <= limit(has_wide_limits, tile_i.table_min_high, tile_i.table_min);
     table_max_q     <= limit(has_wide_limits, tile_i.table_max_high, tile_i.table_max);
     to_high_bytes_q <= !tile_i.wide ? '0 : tile_i.byte_planes ? tile_i.output_plane_pitch >> 1 : ADDRESS_BITS'(1);
-    slow_beats_o    <= tile_i.wide || (DOUBLE_CLOCK && !tile_i.short_sums) || (SHARED_TABLES && tile_i.use_table);
-    pairs_q         <= PLANES > 1 && tile_i.plane_pairs;
+    slow_beats_o    <= tile_i.wide || (DOUBLE_CLOCK && !tile_i.short_sums) || (SHARED_TABLES && tile_i.use_table) ||
+                       (LATE_POOLING && BEATS == 1);
+    last_plane_q    <= PLANE_BITS'(PLANES > 1 && tile_i.plane_pairs) + (LUT_LANES ? PLANE_BITS'(tile_i.lut_planes) : '0);
     wide_q          <= tile_i.wide;
     curve_q         <= tile_i.curve;
     use_table_q     <= tile_i.use_table;
@@ -129,7 +137,8 @@ module zyn_output_stage #(
 
   // The beats
 
-  logic active, repeated, plane, ends_plane, ends_group, opens_pool_q, closes_pool_q, ends_tile_q;
+  logic [PLANE_BITS-1:0] plane;
+  logic active, repeated, ends_plane, ends_group, opens_pool_q, closes_pool_q, ends_tile_q;
   logic [BEAT_BITS-1:0] in_plane;
   logic [OUTPUT_PIXELS-1:0] is_inside;
   logic [ADDRESS_BITS-1:0] address;
@@ -139,11 +148,11 @@ module zyn_output_stage #(
   always_ff @(posedge clk_i)
     if (group_i) {opens_pool_q, closes_pool_q, ends_tile_q} <= {opens_pool_i, closes_pool_i, closes_pool_i && last_group_i};
 
-  zyn_beats #(.PIXELS(PIXELS), .OUTPUT_PIXELS(OUTPUT_PIXELS)) u_beats (
+  zyn_beats #(.PIXELS(PIXELS), .OUTPUT_PIXELS(OUTPUT_PIXELS), .PLANE_BITS(PLANE_BITS)) u_beats (
       .clk_i,
       .rst_i,
       .slow_i       (slow_beats_o),
-      .pairs_i      (pairs_q),
+      .last_plane_i (last_plane_q),
       .beat_pitch_i (g_offset[OUTPUT_PIXELS].words),
       .plane_pitch_i(tile_i.output_plane_pitch),
       .group_i,
@@ -247,15 +256,18 @@ module zyn_output_stage #(
       assign words[p*WORD_BITS+:WORD_BITS] = parameters_i[(p*CHANNELS+channel)*WORD_BITS+:WORD_BITS];
     end
 
-    zyn_channel_parameters #(.PLANES(PLANES), .SIDES_AFTER(DOUBLE_CLOCK ? 2 : 1)) u_parameters (
+    zyn_channel_parameters #(.PLANES(PLANES), .SIDES_AFTER(DOUBLE_CLOCK ? 2 : 1), .LUT_LANES(LUT_LANES)) u_parameters (
         .clk_i,
-        .load_i      (parameters_valid_i),
-        .parameters_i(words),
-        .take_i      (parameters_taken_o),
-        .plane_i     (plane),
-        .bias_o      (bias),
-        .positive_o  (positive),
-        .negative_o  (negative)
+        .load_i          (parameters_valid_i),
+        .parameters_i    (words),
+        .take_i          (parameters_taken_o),
+        .plane_i         (zyn_types::TURN_BITS'(plane)),
+        .lut_load_i      (lut_parameters_valid_i),
+        .lut_plane_i,
+        .lut_parameters_i(lut_parameters_i[channel*WORD_BITS+:WORD_BITS]),
+        .bias_o          (bias),
+        .positive_o      (positive),
+        .negative_o      (negative)
     );
   end
 
@@ -321,7 +333,7 @@ module zyn_output_stage #(
           .too_high_o  (too_high)
       );
 
-      zyn_clamp #(.POOLS(LATE_POOLING), .BEATS(PLANES * BEATS)) u_clamp (
+      zyn_clamp #(.POOLS(LATE_POOLING), .BEATS((PLANES + (LUT_LANES ? zyn_pkg::MOST_LUT_PLANES : 0)) * BEATS)) u_clamp (
           .clk_i,
           .min_i       (min_q),
           .max_i       (max_q),
