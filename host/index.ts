@@ -78,12 +78,14 @@ export type { Mismatch } from './tools/bench/mismatch.js';
 export {
   exploreEngines,
   type Exploration,
+  type Trial,
   type ExploreOptions,
   type Finalist,
 } from './tools/explore/explore.js';
 export type { LayerNoise, NoiseReport } from './tools/noise/measure.js';
 export type { LayerProfile } from './tools/profile/layers.js';
 export type { Loss } from './tools/profile/losses.js';
+export type { Saving } from './tools/profile/savings.js';
 export { profileModel, type Profile, type ProfileOptions } from './tools/profile/profile.js';
 export type { Difference } from './tools/verify/compare.js';
 export type { Fault } from './tools/verify/locate.js';

@@ -52,7 +52,7 @@ function parseStd(text: string): number[] {
   );
 }
 
-function parseNames(text: string): string[] {
+export function parseNames(text: string): string[] {
   return text
     .split(',')
     .map((name) => name.trim())

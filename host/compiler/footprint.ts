@@ -10,6 +10,7 @@ import {
   type Engine,
 } from '../../hw-design/interface/engines.js';
 import { hasOption, optionValue, type Switch } from '../../hw-design/interface/options.js';
+import { blockWords } from '../package/fabric/compressed-blocks.js';
 
 export type Footprint = Pick<Resources, 'dsp' | 'bram36' | 'lut'>;
 
@@ -19,6 +20,7 @@ const DSP = {
   single: { perLane: 128, perOutputPixel: 48 },
   doubled: { perLane: 64, perOutputPixel: 16 },
   vectorUnit: 32,
+  lutLanesPerOutputPixel: 16,
 };
 
 /** The fixed ones are the counters and the zero marks. The pixel tables take one for each 4 bytes of a port. */
@@ -46,6 +48,10 @@ const LUT = {
   weightExpanders: 5_100,
   gateUnit: 4_100,
   vectorUnit: 12_000,
+  perShifterLane: 10_000,
+  lutLanes: { fixed: 1_700, withoutPairs: 1_200, perPixel: 9_800, perOutputPixel: 400 },
+  zeroSkipping: 2_500,
+  compression: { fixed: 2_400, perPort: 2_100 },
 };
 
 function bankBlocks(depth: number, isTrueDualPort: boolean): number {
@@ -57,6 +63,12 @@ function bankBlocks(depth: number, isTrueDualPort: boolean): number {
 
 function bankUltraRams(depth: number): number {
   return Math.ceil(depth / ULTRA_RAM.depth) * ULTRA_RAM.perWord;
+}
+
+function lutLanesLuts(engine: Engine): number {
+  const { fixed, withoutPairs, perPixel, perOutputPixel } = LUT.lutLanes;
+  const forParameters = hasOption(engine, 'planePairs') ? 0 : withoutPairs;
+  return fixed + forParameters + perPixel * engine.pixels + perOutputPixel * engine.outputPixels;
 }
 
 type WholeFootprint = Footprint & { uram: number };
@@ -71,8 +83,8 @@ function imageFootprint(engine: Engine, { family }: Board): WholeFootprint {
   const slices = has('doubleClock') ? DSP.doubled : DSP.single;
   return {
     dsp:
-      slices.perLane * pixels * planes +
-      slices.perOutputPixel * outputPixels +
+      has('multipliers') * slices.perLane * pixels * planes +
+      (slices.perOutputPixel + has('lutLanes') * DSP.lutLanesPerOutputPixel) * outputPixels +
       has('vectorUnit') * DSP.vectorUnit,
     bram36:
       (has('ultraRamActivations') ? 0 : banks * bankBlocks(depth, true)) +
@@ -87,6 +99,9 @@ function imageFootprint(engine: Engine, { family }: Board): WholeFootprint {
       LUT.perOutputPixel * outputPixels +
       (LUT.perOutputPixelTables + has('curves') * LUT.perOutputPixelCurves) * tables +
       LUT.perBankWriter * banks * (outputPixels + readPorts) +
+      (1 - has('multipliers')) * LUT.perShifterLane * pixels +
+      has('lutLanes') * lutLanesLuts(engine) +
+      has('zeroSkipping') * LUT.zeroSkipping +
       has('gateUnit') * LUT.gateUnit +
       has('vectorUnit') * LUT.vectorUnit,
   };
@@ -95,19 +110,23 @@ function imageFootprint(engine: Engine, { family }: Board): WholeFootprint {
 export function footprintOf(engine: Engine, board: Board): WholeFootprint {
   const image = imageFootprint(engine, board);
   const images = hasOption(engine, 'twins') ? 2 : 1;
-  // Each bank of weights is a RAM for each plane.
-  const planes = arrayPlanes(engine);
-  const depth = weightRows(engine) / planes;
+  // Each bank of weights is a RAM for each plane, and one for the LUT lanes.
+  const planes = arrayPlanes(engine) + optionValue(engine, 'lutLanes');
+  const depth = weightRows(engine) / arrayPlanes(engine);
+  // A block RAM holds one bit of every compressed block's length.
+  const compresses = optionValue(engine, 'activationCompression');
+  const lengthBlocks = compresses * Math.log2(blockWords(board));
   const ultraBanks = optionValue(engine, 'ultraRamWeightBanks');
   const weightBlocks = (WEIGHT_ROW_WORDS - ultraBanks) * planes * bankBlocks(depth, false);
   return {
     dsp: images * image.dsp,
-    bram36: images * image.bram36 + weightBlocks + BRAM.fixed + board.portBytes / 4,
+    bram36: images * image.bram36 + weightBlocks + lengthBlocks + BRAM.fixed + board.portBytes / 4,
     uram: images * image.uram + ultraBanks * planes * bankUltraRams(depth),
     lut:
       images * image.lut +
       LUT.shared +
       LUT.perBankWriter * WEIGHT_ROW_WORDS * engine.readPorts +
+      compresses * (LUT.compression.fixed + LUT.compression.perPort * engine.readPorts) +
       optionValue(engine, 'weightExpanders') * LUT.weightExpanders,
   };
 }

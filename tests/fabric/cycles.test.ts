@@ -47,7 +47,9 @@ it(
       await benchmark('mobilenet-v2', options),
       await benchmark('resnet18', options),
     ];
-    for (const name of Object.keys(OPTIMISATIONS)) {
+    // The others need build options, and have tests of their own.
+    const needOptions = ['lut-lanes', 'zero-skipping', 'map-compression'];
+    for (const name of Object.keys(OPTIMISATIONS).filter((each) => !needOptions.includes(each))) {
       // The first tiling that fits is already the best for each of MobileNet's layers.
       const [network, all] = name === 'tile-search' ? ['resnet18', resnet] : ['mobilenet-v2', mobilenet];
       const without = await benchmark(network, { ...options, without: [name] });

@@ -25,6 +25,12 @@ function withWeights(sample, width, seed = 1) {
   return sample;
 }
 
+function withWideResult(graph) {
+  Object.assign(graph.tensors.at(-1), { type: 'int16', zeroPoint: 0 });
+  graph.outputs[0].elementType = 'int16';
+  graph.nodes[0].clamp = { min: -32768, max: 32767 };
+}
+
 describe('an engine with LUT lanes', () => {
   it.each(Object.keys(WIDTHS))(
     'gives the same bytes on model and RTL under bus stalls: %s weights',
@@ -45,9 +51,7 @@ describe('an engine with LUT lanes', () => {
       schedules += schedulesOf(await expectExactOnBoth(sample, platform, seed));
     }
     const sample = reluChain(5, [3, 5], [20, 70]);
-    Object.assign(sample.graph.tensors.at(-1), { type: 'int16', zeroPoint: 0 });
-    sample.graph.outputs[0].elementType = 'int16';
-    sample.graph.nodes[0].clamp = { min: -32768, max: 32767 };
+    withWideResult(sample.graph);
     sample.graph.nodes[0].shifts = sample.graph.nodes[0].shifts.map((shift) => shift - 8);
     expect(schedulesOf(await expectExactOnBoth(sample, platform, 5))).toMatch(/16-bit result, .*LUT lanes/);
     expect(schedules).not.toMatch(/16-bit( input)?, .*LUT lanes/);
@@ -81,6 +85,40 @@ describe('an engine with LUT lanes', () => {
     sample.input.fill(127);
     const result = await expectExact(sample, platform, { on: 'rtl' });
     expect(schedulesOf(result)).toContain(`in ${width} LUT lanes`);
+  });
+
+  it('multiplies every int8 weight by every activation', async () => {
+    // Each output channel has one weight, and each pixel one activation. 16 bits hold their product whole.
+    const [pixels, slicePlanes] = [256, 2];
+    const sample = reluChain(6, [1, pixels], [16, 16 * 48]);
+    const { graph } = sample;
+    const [node] = graph.nodes;
+    const inLuts = (output) => Math.floor(output / 16) % (slicePlanes + 1) === slicePlanes;
+    const outputs = [...node.bias.keys()].filter(inLuts);
+    Object.assign(node, { kernel: [1, 1], padding: { top: 0, left: 0, bottom: 0, right: 0 } });
+    node.weights = new Int8Array(16 * node.bias.length);
+    outputs.forEach(
+      (output, index) => (node.weights[16 * output + (index % 16)] = Math.max(-127, index - 128)),
+    );
+    const { multiplier, shift } = toRescale(1);
+    node.multipliers.fill(multiplier);
+    node.shifts.fill(shift);
+    withWideResult(graph);
+    for (const zeroPoint of [-128, 127]) {
+      graph.tensors[0].zeroPoint = zeroPoint;
+      const input = sample.input.map((_, index) => Math.floor(index / 16));
+      const result = await expectExact({ graph, input }, platform, { on: 'rtl' });
+      expect(schedulesOf(result)).toContain('16 of 48 planes in int8 LUT lanes');
+      const products = new Int16Array(result.outputs[0].slice().buffer);
+      const wrong = outputs.filter((output, index) =>
+        Array.from({ length: pixels }).some(
+          (_, pixel) =>
+            products[pixel * node.bias.length + output] !==
+            (input[16 * pixel] - zeroPoint) * Math.max(-127, index - 128),
+        ),
+      );
+      expect(wrong).toEqual([]);
+    }
   });
 
   it('keeps resident weights beside those of the slices', async () => {

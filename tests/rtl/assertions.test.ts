@@ -16,14 +16,24 @@ const BUILD_TIMEOUT_MS = 300_000;
 
 describe('a module on its own', () => {
   const scratch = scratchFolder();
-  const play = (scenario) => runTool(scratch.path('Vassertions_bench'), [`+scenario=${scenario}`]);
+  const play = (scenario) => runTool(scratch.path('Vbench'), [`+scenario=${scenario}`]);
 
   beforeAll(async () => {
     await runTool('verilator', [
-      ...['--cc', '--exe', '--build', '--assert', '-Wno-fatal', '--top-module', 'assertions_bench'],
+      ...[
+        '--cc',
+        '--exe',
+        '--build',
+        '--assert',
+        '-Wno-fatal',
+        '--top-module',
+        'assertions_bench',
+        '--prefix',
+        'Vbench',
+      ],
       ...['--Mdir', scratch.path('.'), '-MAKEFLAGS', 'OPT_FAST=-O0 OPT_GLOBAL=-O0'],
       ...rtlSources(),
-      ...['sv', 'cpp'].map((ending) => packagePath('tests', 'rtl', `assertions_bench.${ending}`)),
+      ...['assertions_bench.sv', 'clocked_bench.cpp'].map((name) => packagePath('tests', 'rtl', name)),
     ]);
   }, BUILD_TIMEOUT_MS);
 
@@ -105,15 +115,17 @@ describe('the engine', () => {
   );
 
   it.each([
-    ['u_compute.centre_never_with_pair_taps', { tile: { centre: 1, pairTaps: 1, depthwise: 1 } }],
-    ['u_compute.pair_taps_only_depthwise', { tile: { pairTaps: 1 } }],
-    ['u_compute.lanes_exist', { tile: { lanes: 5 } }],
-    ['u_compute.marks_need_centre', { tile: { markZeros: 1 } }],
-    ['u_compute.residuals_are_consecutive', { tile: { useResidual: 1, outputStep: 3 } }],
-    ['u_compute.held_planes_fit', { tile: { interleaved: 1, outputPlanes: 17 } }],
-    ['u_compute.third_tap_exists', { tile: { thirdTap: 1, pairTaps: 1, depthwise: 1 } }],
-    ['u_compute.plane_pairs_exist', { tile: { planePairs: 1, outputPlanes: 2 } }],
-    ['u_compute.weights_pack', { weight: -128 }],
+    ['u_rules.centre_never_with_pair_taps', { tile: { centre: 1, pairTaps: 1, depthwise: 1 } }],
+    ['u_rules.pair_taps_only_depthwise', { tile: { pairTaps: 1 } }],
+    ['u_rules.lanes_exist', { tile: { lanes: 5 } }],
+    ['u_rules.marks_need_centre', { tile: { markZeros: 1 } }],
+    ['u_rules.residuals_are_consecutive', { tile: { useResidual: 1, outputStep: 3 } }],
+    ['u_rules.held_planes_fit', { tile: { interleaved: 1, outputPlanes: 17 } }],
+    ['u_rules.third_tap_exists', { tile: { thirdTap: 1, pairTaps: 1, depthwise: 1 } }],
+    ['u_rules.plane_pairs_exist', { tile: { planePairs: 1, outputPlanes: 2 } }],
+    ['u_rules.lut_planes_exist', { tile: { lutPlanes: 1 } }],
+    ['u_rules.skipping_is_plain', { tile: { skipZeros: 1, centre: 1 } }],
+    ['u_rules.weights_pack', { weight: -128 }],
     ['g_window[3].lane_inside_the_window', { tile: { strideX: 48, endX: 192, wrapX: 192 } }],
     ['g_rescaling[0].shift_is_large_enough', { shift: 17 }],
     ['u_activation_buffer.results_never_refused', { tile: { outputStep: 8 } }],

@@ -86,6 +86,24 @@ test('with the options of another engine, every candidate has them', async () =>
   await expect(exploreEngines([FIVE], { like: 'd4096', pixels: [1] })).rejects.toThrow(/at least twice/);
 });
 
+test('tries each further option in a search of its own, and keeps the fastest', async () => {
+  const space = { pixels: [1], activationKiB: [128], weightKiB: [128], finalists: 1 };
+  const { trials, best } = await exploreEngines([FASHION], {
+    board: 'zc706',
+    try: ['all'],
+    lut: 50_000,
+    ...space,
+  });
+  const of = Object.fromEntries(trials.map((trial) => [trial.option, trial]));
+  expect(Object.keys(of)).toEqual(['none', 'lut-lanes', 'shifters', 'zero-skipping', 'map-compression']);
+  expect(of['lut-lanes'].whyNot).toMatch(/No engine fits/);
+  expect(of.shifters.best.dsp).toBe(48);
+  expect(of.shifters.cycles).toBeGreaterThan(of.none.cycles);
+  expect(of['zero-skipping'].cycles).toBeLessThan(of.none.cycles);
+  expect(best.engine).toMatchObject({ zeroSkipping: true, name: 'p1-o1-a128-w128-zero-skipping' });
+  await expect(exploreEngines([FASHION], { try: ['magic'] })).rejects.toThrow(/no option "magic"/);
+});
+
 test("the resource model gives Yosys's counts", () => {
   const footprint = (engine: string, board: string, changes = {}) => {
     const platform = platformOf(engine, board);
@@ -94,6 +112,9 @@ test("the resource model gives Yosys's counts", () => {
   expect(footprint('e1024', 'zc706')).toMatchObject({ dsp: 592, bram36: 386 });
   expect(footprint('e1024', 'zc706', { pixels: 5 })).toMatchObject({ dsp: 720, bram36: 386 });
   expect(footprint('e512', 'zcu102')).toMatchObject({ dsp: 304, bram36: 138 });
+  expect(footprint('h4608', 'zc706')).toMatchObject({ dsp: 864, bram36: 487.5 });
+  expect(footprint('shift256', 'zcu102')).toMatchObject({ dsp: 48, bram36: 87.5 });
+  expect(footprint('sparse256', 'zcu102')).toMatchObject({ dsp: 208, bram36: 94 });
   const whole = footprint('d4096', 'kv260', { curves: true });
   expect(whole).toMatchObject({ dsp: 1088, uram: 60 });
   expect(whole.bram36 / 113.5).toBeCloseTo(1, 1);

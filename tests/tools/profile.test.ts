@@ -17,6 +17,19 @@ function collide(a: MemoryBlock, b: MemoryBlock): boolean {
   return a.start < b.end && b.start < a.end && a.offset < b.offset + b.bytes && b.offset < a.offset + a.bytes;
 }
 
+test('says what each of the further options saves, against a run without it', async () => {
+  expect((await profileModel('cifarnet', { engine: 'e256' })).savings).toEqual([]);
+  const hybrid = { board: 'zc706', engine: 'hybrid' };
+  const [own, idle] = [
+    await profileModel('cifarnet', hybrid),
+    await profileModel('cifarnet', { ...hybrid, without: ['lut-lanes'] }),
+  ];
+  expect(own.savings).toMatchObject([{ optimisation: 'lut-lanes', cycles: idle.cycles - own.cycles }]);
+  expect(idle.savings).toEqual([]);
+  const { savings } = await profileModel('cifarnet', { engine: 'sparse256' });
+  expect(savings[0].text).toMatch(/^Skipping zeros: [\d,]+ fewer cycles .* against --without zero-skipping/);
+});
+
 test.for([{ engine: tight }, { engine: tight, batch: 3, fc: 'pl' }, { resident: true }] as const)(
   'accounts for every cycle and byte (%#)',
   async (options) => {

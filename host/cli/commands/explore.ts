@@ -4,6 +4,7 @@ import { exploreEngines, saveExploration, type Exploration, type ExploreOptions 
 import {
   describeBest,
   describeSearch,
+  describeTrials,
   EXPLORE_CAVEAT,
   FRONT_COLUMNS,
   highlightsOf,
@@ -13,6 +14,7 @@ import {
   addJsonFlag,
   parseClock,
   parseCount,
+  parseNames,
   parseShape,
   parseSizes,
   SUBJECT_HELP,
@@ -38,6 +40,7 @@ function explorationLines(result: Exploration, { all, output, plot }: ExploreFla
     ...(rows.length < result.front.length ? [choice] : []),
     '',
     describeSearch(result),
+    ...describeTrials(result),
     ...describeBest(result),
     EXPLORE_CAVEAT,
     output === undefined
@@ -66,6 +69,11 @@ export function addExploreCommand(program: Command, terminal: Terminal): void {
     .option('--lut <n>', 'LUTs', parseCount)
     .optionsGroup('Search:')
     .option('--like <engine>', 'take the build options of this engine, such as fastest')
+    .option(
+      '--try <list>',
+      'search again with each of lut-lanes, shifters, zero-skipping and map-compression, or all',
+      parseNames,
+    )
     .option('--pixels <list>', 'widths of the array; 1 to 16 unless given', parseSizes)
     .option('--activations <list>', 'KiB of activation buffer; 128 to 2048 unless given', parseSizes)
     .option('--weights <list>', 'KiB of weight buffer; 128 to 2048 unless given', parseSizes)

@@ -22,11 +22,12 @@ interface ProfileFlags extends Omit<ProfileOptions, 'waveform'>, JsonFlag {
 }
 
 function profileLines(profile: Profile): string[] {
-  const { model, cycles, cycleSource, firmwareTime, losses, noise } = profile;
+  const { model, cycles, cycleSource, firmwareTime, losses, savings, noise } = profile;
   return [
     ...timeLines(model, cycles, cycleSource, firmwareTime),
     '',
     ...losses.map((loss, index) => `${index + 1}. ${loss.text}`),
+    ...(savings.length > 0 ? ['', ...savings.map(({ text }) => text)] : []),
     ...(noise ? ['', describeWeakest(noise)] : []),
     '',
     ...sourceLines(profile),
@@ -57,9 +58,18 @@ export function addProfileCommand(program: Command, terminal: Terminal): void {
     });
     saveProfile(profile, { report: output, trace, waveform });
 
-    const { losses, layers, mbPerGop, noise } = profile;
+    const { losses, savings, layers, mbPerGop, noise } = profile;
     if (flags.json)
-      terminal.printJson({ ...benchFields(profile), on: flags.on, mbPerGop, losses, layers, noise, files });
+      terminal.printJson({
+        ...benchFields(profile),
+        on: flags.on,
+        mbPerGop,
+        losses,
+        savings,
+        layers,
+        noise,
+        files,
+      });
     else terminal.print([...profileLines(profile), '', `Wrote ${files.join(', ')}.`]);
     if (!profile.exact) {
       throw new ZynapseError(

@@ -15,7 +15,8 @@ import { searchFront, type Priced } from './front.js';
 import type { Workload } from './lowering.js';
 import { createPricer } from './pricer.js';
 import type { Footprint } from '../../compiler/footprint.js';
-import { candidatesIn, chooseSpace, type Space } from './space.js';
+import { candidatesIn, chooseSpace, type Candidate, type Space } from './space.js';
+import { chooseTrials, cyclesOnModel, settingsOf, type TriedOption } from './trials.js';
 
 export interface ExploreOptions extends Omit<PlatformOptions, 'engine'>, Partial<Space>, Listeners {
   /** The most that an engine may take. What is left open is the board's usable share. */
@@ -24,6 +25,8 @@ export interface ExploreOptions extends Omit<PlatformOptions, 'engine'>, Partial
   lut?: number;
   /** An engine, as for `engine`, whose build options every candidate has. Otherwise they have the usual ones. */
   like?: PlatformOptions['engine'];
+  /** Further searches, each with one of `lut-lanes`, `shifters`, `zero-skipping` and `map-compression`; or `all`. */
+  try?: readonly string[];
   fc?: FcPlacement;
   batch?: number;
   inputShape?: number[];
@@ -45,6 +48,16 @@ export interface Finalist extends Priced {
   networks: NetworkPrediction[];
 }
 
+/** The outcome of one search, where `try` asked for several. */
+export interface Trial {
+  option: TriedOption | 'none';
+  best?: Finalist;
+  /** On the software model, for seeded inputs. */
+  cycles?: number;
+  /** Set if no engine with the option fits, or runs the networks. */
+  whyNot?: string;
+}
+
 export interface Exploration {
   board: Board;
   clockMHz: number;
@@ -59,6 +72,8 @@ export interface Exploration {
   front: Priced[];
   /** The finalist with the fewest predicted cycles. */
   best: Finalist;
+  /** Empty without `try`. The other fields are those of the search that won. */
+  trials: Trial[];
 }
 
 /** A full compile takes about a second for every 50 layers. */
@@ -97,31 +112,14 @@ function predictionOn(platform: Platform, { graph, fc, batch }: Workload): Netwo
   };
 }
 
-/** Searches the engines that fit a board for those that take the least time for one run of each network. */
-export async function exploreEngines(networks: string[], options: ExploreOptions = {}): Promise<Exploration> {
-  const { fc = 'ps', finalists, inputShape, progress } = options;
-  if (networks.length === 0)
-    throw new UsageError('There is no network. Give model files or benchmark names.');
-  if (finalists !== undefined && !(Number.isInteger(finalists) && finalists > 0))
-    throw new UsageError(`--finalists is ${finalists}. Give a whole number above 0.`);
-  const {
-    board,
-    clockMHz,
-    engine: like,
-  } = choosePlatform({ board: options.board, clock: options.clock, engine: options.like });
-  const { batch } = chooseScheduling({ batch: options.batch });
-  const budget = budgetOf(board, options);
-  const candidates = candidatesIn(
-    chooseSpace(options),
-    board,
-    budget,
-    options.like === undefined ? {} : optionsOf(like),
-  );
+type Found = Pick<Exploration, 'candidates' | 'priced' | 'front' | 'best'>;
 
-  const workloads: Workload[] = [];
-  const importOptions = { inputShape, progress, ...warningOptions(options) };
-  for (const name of networks)
-    workloads.push({ graph: await loadSubjectGraph(name, importOptions), fc, batch });
+function searchAmong(
+  candidates: Candidate[],
+  workloads: Workload[],
+  { board, clockMHz }: Omit<Platform, 'engine'>,
+  { finalists, progress }: ExploreOptions,
+): Found {
   const engines: Engine[] = candidates.map(({ engine }) => engine);
   const { front, priced } = searchFront(
     candidates,
@@ -130,7 +128,7 @@ export async function exploreEngines(networks: string[], options: ExploreOptions
   );
   if (front.length === 0) {
     throw new ZynapseError(
-      `No engine within the budget has buffers large enough for ${networks.join(' and ')}. ` +
+      `No engine within the budget has buffers large enough for ${workloads.map(({ graph }) => graph.name).join(' and ')}. ` +
         'Raise --bram, or give larger sizes with --activations and --weights.',
     );
   }
@@ -150,5 +148,63 @@ export async function exploreEngines(networks: string[], options: ExploreOptions
   const best = compiled.reduce((leader, next) =>
     next.predictedCycles <= leader.predictedCycles ? next : leader,
   );
-  return { board, clockMHz, fc, batch, budget, candidates: candidates.length, priced, front, best };
+  return { candidates: candidates.length, priced, front, best };
+}
+
+/** Searches again with each option. The search that wins on the software model stands for all. */
+async function withTrials(
+  plain: Found,
+  tried: TriedOption[],
+  search: (option: TriedOption) => Found,
+  cyclesOn: (engine: Engine) => Promise<number>,
+): Promise<Found & Pick<Exploration, 'trials'>> {
+  if (tried.length === 0) return { ...plain, trials: [] };
+  let winner = { found: plain, cycles: await cyclesOn(plain.best.engine) };
+  const trials: Trial[] = [{ option: 'none', best: plain.best, cycles: winner.cycles }];
+  for (const option of tried) {
+    try {
+      const found = search(option);
+      const cycles = await cyclesOn(found.best.engine);
+      trials.push({ option, best: found.best, cycles });
+      if (cycles < winner.cycles) winner = { found, cycles };
+    } catch (error) {
+      if (!(error instanceof ZynapseError)) throw error;
+      trials.push({ option, whyNot: error.message });
+    }
+  }
+  return { ...winner.found, trials };
+}
+
+/** Searches the engines that fit a board for those that take the least time for one run of each network. */
+export async function exploreEngines(networks: string[], options: ExploreOptions = {}): Promise<Exploration> {
+  const { fc = 'ps', finalists, inputShape, progress } = options;
+  if (networks.length === 0)
+    throw new UsageError('There is no network. Give model files or benchmark names.');
+  if (finalists !== undefined && !(Number.isInteger(finalists) && finalists > 0))
+    throw new UsageError(`--finalists is ${finalists}. Give a whole number above 0.`);
+  const { engine: like, ...place } = choosePlatform({
+    board: options.board,
+    clock: options.clock,
+    engine: options.like,
+  });
+  const { batch } = chooseScheduling({ batch: options.batch });
+  const tried = chooseTrials(options.try ?? []);
+  const [space, budget] = [chooseSpace(options), budgetOf(place.board, options)];
+  const common = options.like === undefined ? {} : optionsOf(like);
+  const candidates = candidatesIn(space, place.board, budget, common);
+
+  const workloads: Workload[] = [];
+  const importOptions = { inputShape, progress, ...warningOptions(options) };
+  for (const name of networks)
+    workloads.push({ graph: await loadSubjectGraph(name, importOptions), fc, batch });
+  const searchWith = (option: TriedOption): Found => {
+    const own = candidatesIn(space, place.board, budget, { ...common, ...settingsOf(option) });
+    for (const { engine } of own) engine.name += `-${option}`;
+    return searchAmong(own, workloads, place, options);
+  };
+  const plain = searchAmong(candidates, workloads, place, options);
+  const found = await withTrials(plain, tried, searchWith, (engine) =>
+    cyclesOnModel(workloads, { ...place, engine }),
+  );
+  return { ...place, fc, batch, budget, ...found };
 }

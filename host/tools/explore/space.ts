@@ -73,7 +73,7 @@ export function candidatesIn(
   );
   const conflicts = variants.map(([{ engine }]) => engineConflict(engine));
   if (conflicts.every(Boolean))
-    throw new UsageError(`No such engine can be built: ${conflicts[0]}. Raise --pixels.`);
+    throw new UsageError(`No such engine can be built: ${conflicts[0]}. Change --pixels or --like.`);
   const fits = (candidate: Candidate): boolean =>
     !engineConflict(candidate.engine) &&
     footprintOf(candidate.engine, board).uram <= BUILDABLE_SHARE.uram * board.capacity.uram &&

@@ -12,6 +12,7 @@ import { activitiesOf, stepIntervals, type Activity } from './activity.js';
 import { mbPerGop, profileLayers, type LayerProfile } from './layers.js';
 import { largestLosses, type Loss } from './losses.js';
 import { memoryMapOf, type MemoryMap } from './memory.js';
+import { measureSavings, type Saving } from './savings.js';
 
 export interface ProfileOptions extends ExecutionOptions {
   /** On `rtl`, records the run's signals. */
@@ -21,6 +22,8 @@ export interface ProfileOptions extends ExecutionOptions {
 export interface Profile extends Benchmark {
   /** The three largest, the worst first. */
   losses: Loss[];
+  /** One for each use that the model can make of the engine's LUT lanes, zero skipping and compression. */
+  savings: Saving[];
   layers: LayerProfile[];
   /** `ddrBytes` for the fabric's operations. Absent if it has none. */
   mbPerGop?: number;
@@ -81,6 +84,7 @@ export async function profileModel(networkOrPath: string, options: ProfileOption
   return {
     ...result,
     losses: largestLosses(model, layers, result.totalMs),
+    savings: await measureSavings(subject, result, options),
     layers,
     mbPerGop: mbPerGop(result.ddrBytes, report.fabricMacs),
     activities: activitiesOf(plan, intervals),

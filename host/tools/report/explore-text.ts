@@ -41,6 +41,17 @@ export function describeSearch({ budget, board, candidates, priced, front }: Exp
   );
 }
 
+export function describeTrials({ trials }: Exploration): string[] {
+  const lines = trials.map(({ option, best, cycles = 0, whyNot }) => {
+    if (!best) return `- ${option}: ${whyNot}`;
+    const resources = `${formatCount(best.dsp)} DSP slices, ${formatCount(best.bram36)} block RAMs and ${formatCount(best.lut)} LUTs`;
+    return `- ${option}: ${formatCount(cycles)} cycles on ${best.engine.name}, with ${resources}`;
+  });
+  return lines.length > 0
+    ? ["The best with each option, as the software model predicts it for bench's inputs:", ...lines]
+    : [];
+}
+
 export function describeBest({ best, clockMHz, fc, batch }: Exploration): string[] {
   const { name, pixels, outputPixels, activationKiB, weightKiB } = best.engine;
   return [

@@ -49,6 +49,12 @@ function lossSection({ losses }: Profile): Markup {
   return markup`<section><h2>The largest losses</h2><ol id="losses">${items}</ol></section>`;
 }
 
+function savingSection({ savings }: Profile): Markup {
+  if (savings.length === 0) return markup``;
+  const items = savings.map(({ text }) => markup`<li>${text}</li>`);
+  return markup`<section><h2>What the build options save</h2><ul id="savings">${items}</ul></section>`;
+}
+
 function layerColumns(isCounted: boolean): Column<LayerProfile>[] {
   const figure = (title: string, cell: (layer: LayerProfile) => string): Column<LayerProfile> => ({
     title,
@@ -151,6 +157,7 @@ export function profilePage(profile: Profile): string {
   const sections = [
     headline(profile),
     lossSection(profile),
+    savingSection(profile),
     section(
       'Timeline, predicted',
       'One bar for each descriptor, in a colour for each layer. The CPU is estimated. Drag the ends of the slider to zoom.',

@@ -97,8 +97,8 @@ module zyn_compute_rules #(
   lut_planes_are_plain :
   assert property (@(posedge clk_i) disable iff (rst_i)
       start_i && tile_i.lut_planes != '0 |-> is_one_sum && !(tile_i.depthwise || tile_i.advance_input_plane ||
-          tile_i.shared_parameters || tile_i.keep_parameters || tile_i.use_residual || tile_i.wide_input))
-  else $error("a descriptor sets lutPlanes on a layer that is not plainly dense, or that has residuals or 16-bit inputs");
+          tile_i.shared_parameters || tile_i.keep_parameters || tile_i.use_residual || tile_i.wide_input || tile_i.two_sided))
+  else $error("a descriptor sets lutPlanes on a layer that is not plainly dense, or has residuals, slopes or 16-bit inputs");
 
   skipping_is_plain :
   assert property (@(posedge clk_i) disable iff (rst_i)

@@ -7,17 +7,9 @@ import { format, resolveConfig } from 'prettier';
 import { formatCount, formatPercent } from '../../../host/base/format.js';
 import { packagePath } from '../../../host/base/package-root.js';
 import { figuresOf } from '../../../host/compiler/compression-figures.js';
-import { verdictsOf } from '../../../host/frontend/compress/accuracy.js';
-import { pixelsToInput } from '../../../host/graph/ports.js';
-import {
-  benchmark,
-  compileModel,
-  savePackage,
-  type ModelOptions,
-  type Package,
-} from '../../../host/index.js';
+import { benchmark, compileModel, savePackage, type ModelOptions } from '../../../host/index.js';
 import { packageGraph } from '../../../host/package/index.js';
-import { EXAMPLE, RESNET, TERNARY_EXAMPLE, type Subject } from './subjects.js';
+import { EXAMPLE, heldOutAccuracy, RESNET, TERNARY_EXAMPLE, type Subject } from './subjects.js';
 
 interface Row {
   label: string;
@@ -31,7 +23,6 @@ interface Accuracies {
 }
 
 const COUNTED_ON: ModelOptions = { engine: 'e256', fc: 'pl' };
-const SAMPLES_AT_ONCE = 100;
 
 const INT8: Row = { label: 'int8', options: { weights: 8 } };
 const ROWS: Row[] = [
@@ -65,17 +56,6 @@ function fileOf(subject: Subject, name: string): string {
   return `${FOLDER}/${`${subject.title}-${name}`.replace(/[^\w.]+/g, '-')}`;
 }
 
-function heldOutAccuracy(subject: Subject, model: Package): number {
-  const graph = packageGraph(model);
-  const { images, classes } = subject.heldOut();
-  const samples = images.map((pixels) => [pixelsToInput(graph, pixels)]);
-  const verdicts = verdictsOf(
-    { graph, activations: new Map() },
-    { samples, classes, fitted: SAMPLES_AT_ONCE },
-  );
-  return verdicts.filter(({ isRight }) => isRight).length / verdicts.length;
-}
-
 async function compileRow(subject: Subject, row: Row, path: string): Promise<void> {
   const source = fileOf(subject, 'source.zyn');
   if (row === INT8)
@@ -89,7 +69,7 @@ async function compileRow(subject: Subject, row: Row, path: string): Promise<voi
   });
   const accuracies: Accuracies = {
     calibration: model.compression?.accuracy?.after,
-    heldOut: heldOutAccuracy(subject, model),
+    heldOut: heldOutAccuracy(subject, packageGraph(model)),
   };
   writeFileSync(`${path}.json`, JSON.stringify(accuracies));
   savePackage(model, path);

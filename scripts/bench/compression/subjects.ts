@@ -2,6 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { packagePath } from '../../../host/base/package-root.js';
+import { verdictsOf } from '../../../host/frontend/compress/accuracy.js';
+import type { Graph } from '../../../host/graph/graph.js';
+import { pixelsToInput } from '../../../host/graph/ports.js';
 import type { ModelOptions } from '../../../host/index.js';
 import { sharedData, sharedPath } from '../../../tests/support/shared.js';
 
@@ -12,6 +15,18 @@ export interface Subject {
   importOptions: ModelOptions;
   calibration: Pick<ModelOptions, 'calibrate' | 'truth'>;
   heldOut(): { images: Uint8Array[]; classes: number[] };
+}
+
+const SAMPLES_AT_ONCE = 100;
+
+export function heldOutAccuracy(subject: Subject, graph: Graph): number {
+  const { images, classes } = subject.heldOut();
+  const samples = images.map((pixels) => [pixelsToInput(graph, pixels)]);
+  const verdicts = verdictsOf(
+    { graph, activations: new Map() },
+    { samples, classes, fitted: SAMPLES_AT_ONCE },
+  );
+  return verdicts.filter(({ isRight }) => isRight).length / verdicts.length;
 }
 
 /** Debian's dataset-fashion-mnist. */

@@ -69,7 +69,7 @@ PG338 1.2, without the depthwise unit.`,
   {
     board: 'zc706',
     title: 'ZC706',
-    batches: { vgg16: 12 },
+    batches: { vgg16: 6 },
     peer: 'Best published',
     published: { vgg16: 45 },
     note: `No DPU figures are known to us for this board. The published design (DOI 10.1109/ACCESS.2020.3000444) builds 3,584

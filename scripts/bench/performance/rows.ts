@@ -124,6 +124,47 @@ export const SPARING_ROWS: SparingRow[] = [
   ]),
 ];
 
+export interface HybridRow extends TitledRow {
+  /** Images a second in the paper, for the same chip and weights. */
+  published: number;
+}
+
+const TERNARY = { flags: '--weights 2', options: { weights: 2 } } as const;
+
+/** Each network has a batch and a published rate with int8 weights, and then with ternary ones. */
+function hybridRows(board: string, figures: Record<'vgg16' | 'alexnet', [number, number][]>): HybridRow[] {
+  return [VGG16, { network: 'alexnet', title: 'AlexNet' }].flatMap((network) =>
+    figures[network.network as keyof typeof figures].map(([batch, published], isTernary) => ({
+      ...{ ...network, board, engine: 'hybrid', published },
+      batch: batch > 1 ? batch : undefined,
+      sparing: isTernary ? TERNARY : undefined,
+    })),
+  );
+}
+
+export const HYBRID_ROWS: HybridRow[] = [
+  ...hybridRows('zc706', {
+    vgg16: [
+      [14, 45],
+      [5, 82],
+    ],
+    alexnet: [
+      [16, 781],
+      [14, 1429],
+    ],
+  }),
+  ...hybridRows('zedboard', {
+    vgg16: [
+      [1, 12],
+      [1, 33],
+    ],
+    alexnet: [
+      [4, 229],
+      [4, 448],
+    ],
+  }),
+];
+
 export const ALL_ROWS: Row[] = [
   ...CHIP_ROWS,
   ...DPU_ROWS,
@@ -132,4 +173,5 @@ export const ALL_ROWS: Row[] = [
   ...PAPER_ROWS,
   ...SPARING_ROWS.map((row) => row.dense),
   ...SPARING_ROWS,
+  ...HYBRID_ROWS,
 ];

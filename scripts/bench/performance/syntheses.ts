@@ -39,6 +39,11 @@ const listed: Build[] = [
     const { singleClocked, fastest } = enginesOf(chip);
     return [singleClocked, fastest].map((engine) => ({ engine, board: chip.board }));
   }),
+  ...['e2048-uram', 'd6144'].map((engine) => ({ engine, board: 'zcu104' })),
+  { engine: 'h4608', board: 'zc706' },
+  { engine: 'h512', board: 'pynq-z2' },
+  { engine: 'shift256', board: 'zcu102' },
+  ...['zcu102', 'zc706'].map((board) => ({ engine: 'sparse256', board })),
 ];
 
 export const BUILDS: Build[] = [...new Map(listed.map((build) => [keyOfBuild(build), build])).values()];

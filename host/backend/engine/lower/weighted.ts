@@ -146,7 +146,8 @@ function filterSums(node: ConvNode | FcNode, index: number, fused: Fused, contex
     engine,
   );
   const isWholeConv = node.op === 'conv' && !splitsSums;
-  const mayUseLuts = isWholeConv && context.enabled['lut-lanes'] && !fused.add && !isWide(input);
+  const mayUseLuts =
+    isWholeConv && context.enabled['lut-lanes'] && !fused.add && !node.slopes && !isWide(input);
   const filter = context.packer.weighted(
     node,
     { ...shape, mayPair: isWholeConv, mayUseLuts },

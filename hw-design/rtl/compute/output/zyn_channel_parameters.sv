@@ -48,9 +48,12 @@ module zyn_channel_parameters #(
   if (LUT_LANES) begin : g_lut_planes
     localparam int SLOT_BITS = zyn_types::SLOT_BITS;
 
+    // They have no negative side, which would nearly double the LUTs here.
+    localparam int POSITIVE_BITS = zyn_pkg::ACCUMULATOR_BITS + zyn_pkg::MULTIPLIER_BITS + zyn_pkg::SHIFT_BITS;
+
     // One half is current, and the other waits.
     (* ram_style = "distributed" *)
-    logic [BITS-1:0] planes[2*zyn_pkg::MOST_LUT_PLANES];
+    logic [POSITIVE_BITS-1:0] planes[2*zyn_pkg::MOST_LUT_PLANES];
     logic [SLOT_BITS-1:0] loaded, wanted;
     logic lut_load, in_luts, current_half_q;
 
@@ -62,9 +65,9 @@ module zyn_channel_parameters #(
 
     initial current_half_q = 1'b0;
     always_ff @(posedge clk_i) begin
-      if (lut_load) planes[{!current_half_q, loaded}] <= lut_parameters_i;
+      if (lut_load) planes[{!current_half_q, loaded}] <= lut_parameters_i[POSITIVE_BITS-1:0];
       if (take) current_half_q <= !current_half_q;
-      chosen_q <= in_luts ? planes[{current_half_q, wanted}] : of_slices;
+      chosen_q <= {of_slices[BITS-1:POSITIVE_BITS], in_luts ? planes[{current_half_q, wanted}] : of_slices[POSITIVE_BITS-1:0]};
     end
   end else begin : g_no_lut_planes
     always_ff @(posedge clk_i) chosen_q <= of_slices;

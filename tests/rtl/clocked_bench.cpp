@@ -1,11 +1,11 @@
-// Clocks assertions_bench.sv until it finishes, or until an assertion fails.
-#include "Vassertions_bench.h"
+// Clocks a bench until it finishes, or until an assertion fails.
+#include "Vbench.h"
 
 int main(int count, char** arguments) {
   VerilatedContext context;
   context.commandArgs(count, arguments);
   context.fatalOnError(false);
-  Vassertions_bench bench(&context);
+  Vbench bench(&context);
   while (!context.gotFinish()) {
     bench.clk = !bench.clk;
     bench.eval();
