@@ -1,6 +1,8 @@
 /** What the three passes share while they are lowered: the batch's tensors, and the filters that the firmware writes. */
 import { TABLE_FRACTION_BITS, WEIGHT_ROW_BYTES } from '../../../hw-design/interface/engines.js';
+import { hasOption } from '../../../hw-design/interface/options.js';
 import type { Platform } from '../../../hw-design/interface/platform.js';
+import { ZynapseError } from '../../base/errors.js';
 import type { Clamp, Graph, TensorId } from '../../graph/graph.js';
 import { FULL_RANGE } from '../../graph/quantisation.js';
 import { toSingleRounding } from '../../graph/rescale.js';
@@ -43,6 +45,11 @@ export class TrainingContext {
     readonly part: TrainedPart,
     readonly platform: Platform,
   ) {
+    if (!hasOption(platform.engine, 'multipliers')) {
+      throw new ZynapseError(
+        `Engine ${platform.engine.name} has shifters, and training needs multipliers. Choose another with --engine, such as e256.`,
+      );
+    }
     this.gains = assignGains(graph, part);
     // A pixel's neighbour is a whole batch away, and a pair of taps takes the next word.
     const without = ['tap-pairs'] as const;

@@ -116,6 +116,6 @@ export function writeProgram(
       outputs: [],
     },
     descriptorVersion: Math.max(INT8_DESCRIPTOR_VERSION, descriptorVersionOf(commands)),
-    neededOptions: neededOptionsOf(commands),
+    neededOptions: neededOptionsOf(commands, platform.engine),
   });
 }
