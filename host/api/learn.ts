@@ -120,6 +120,8 @@ const POOR_FIT = 0.5;
 /** Rounding to int8 seldom costs this share of the samples. */
 const NOTABLE_ROUNDING_LOSS = 0.05;
 
+const NOTABLE_RISE_OF_LOSS = 0.1;
+
 function wholeNumber(flag: string, value: number, lowest: number, highest: number): string {
   if (Number.isInteger(value) && value >= lowest && value <= highest) return `${flag} ${value}`;
   throw new UsageError(`${flag} ${value} is out of range. Give a whole number from ${lowest} to ${highest}.`);
@@ -196,13 +198,16 @@ function figuresOf(reply: LearnReply): Omit<Learning, 'model'> {
 }
 
 function tellOutcome(
-  { model, droppedClasses, epochs, samples, correct, heldOut }: Learning,
+  { model, droppedClasses, epochs, samples, correct, heldOut, cost }: Learning,
   { notice }: Listeners,
 ): void {
   if (droppedClasses > 0)
     notice?.(
       `The samples lack ${droppedClasses} of the classes of ${model.name}, so the result does not have them.`,
     );
+  const [before, after] = [epochs[0].loss, epochs.at(-1)!.loss];
+  if (cost && after > before + NOTABLE_RISE_OF_LOSS)
+    notice?.(`The loss has risen from ${before} to ${after}. Try a lower --rate, or more --epochs.`);
   const inFloat = epochs.at(-1)!.correct;
   const inInt8 = correct - (heldOut?.correct ?? 0);
   if (inFloat - inInt8 > NOTABLE_ROUNDING_LOSS * samples)

@@ -81,7 +81,7 @@ test.for(Object.keys(KINDS).map((name, index) => [name, ENGINES[index % ENGINES.
   },
 );
 
-test.for(['e256', 'paired4'])(
+test.for(['e256', 'd1280'])(
   'so has every layer of a residual network 0.9, on %s',
   async (engine, { annotate }) => {
     const found = await cosines('residual network', engine);

@@ -93,6 +93,8 @@ test('the layers before the head do the learning where it cannot: from random we
 test.each([
   [4, 4, 'e4096'],
   [5, 5, 'd4096'],
+  [6, 6, 'hybrid2'],
+  [7, 7, 'sparse256'],
   ['all', 4, 'e512'],
 ] as const)('prepared for %s layers, %i learn on %s and the others stay', async (most, layers, engine) => {
   const base = trainablePackage(compiled(packageGraph(mixed), 'ps', platformOf(engine)), most, {});
@@ -215,6 +217,11 @@ test('a layer that training cannot pass is named, with the most layers that work
   expect((await desk.ask('learn net pets --layers all')).message).toMatch(message);
   expect((await desk.ask('learn two pets --layers 3')).message).toMatch(/prepared for 2 layers/);
   expect(await desk.ask('learn net pets --layers 3 --epochs 1')).toMatchObject({ ok: true });
+});
+
+test('an engine without multipliers is refused', () => {
+  const model = compiled(graph, 'ps', platformOf('shift256'));
+  expect(() => trainablePackage(model, 'all', {})).toThrow(/training needs multipliers/);
 });
 
 test('one and two layers learn the same from a package that is prepared for more', async () => {

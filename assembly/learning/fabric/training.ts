@@ -34,6 +34,9 @@ const MOST_SEARCH_ROUNDS: u32 = 32;
 /** The head's inputs are not centred, and change under it, so it takes smaller steps than when it learns alone. */
 const HEAD_RATE: f64 = 0.5;
 
+/** The steps of all layers add up in the output, and each passes through those above. More than so many take smaller ones. */
+const SHALLOW_LAYERS: f64 = 4;
+
 let layers: usize = 0;
 
 /** The checksum of the first sample's features in a survey, and whether any other's have differed. */
@@ -138,7 +141,8 @@ function runBackward(first: u32, isSquared: bool, rate: f64): Status {
   let status = runPass(PASS_ERRORS, rate > 0);
   if (status == Status.Ok) status = runPass(PASS_GRADIENTS, rate > 0);
   if (status != Status.Ok) return status;
-  const layerRate = rate > 0 ? nextRate(rate) : 0;
+  const share = limit(SHALLOW_LAYERS / (depth - 1), 0, 1);
+  const layerRate = rate > 0 ? nextRate(rate * share * share) : 0;
   for (let index: u32 = 0; index < layerCount(); index++)
     if (layerAt(index).isTrained) descendLayer(layerAt(index), errorScale, layerRate);
   watchTensors(rate > 0 ? 0 : rangeCount(), training.gains);

@@ -47,15 +47,16 @@ export function spreadErrors(index: number, errors: Errors, pass: ErrorLayers): 
     const { view, scale } = pass.place(term);
     const isAlongRows = window === columns;
     const phases = phasesOf(window);
-    const mostTaps = Math.max(1, ...phases.map(({ taps }) => taps.length));
+    // A sum of independent errors grows with the root of their number.
+    const growth = Math.sqrt(Math.max(1, ...phases.map(({ taps }) => taps.length)));
     const shape = { ...term.shape, [isAlongRows ? 'width' : 'height']: window.size };
     const parts = phases.map((phase) => {
       const [y, x] = isAlongRows ? [axis(shape.height), phase.axis] : [phase.axis, axis(shape.width)];
-      const factor = phase.taps.length > 0 ? WITHOUT_TIES / mostTaps : 0;
+      const factor = phase.taps.length > 0 ? WITHOUT_TIES / growth : 0;
       return { y, x, filter: context.unitFilter(planesOf(view), x.kernel, factor) };
     });
     const sums = context.sums(view, parts, { clamp: ERROR_RANGE });
-    term = { node: index, shape, input: view, sums, scale: scale * mostTaps };
+    term = { node: index, shape, input: view, sums, scale: scale * growth };
   }
   return term;
 }

@@ -62,10 +62,10 @@ export function compileTrainable(original: Graph, options: TrainableOptions): Ui
   );
   const graph = { ...original, nodes };
   checkGraph(graph);
-  // The rows of planes in pairs lie in no regular order, and twins would have nothing to share.
+  // Rows for pairs of planes or for LUT lanes lie in no regular order, and twins would have nothing to share.
   const platform = {
     ...options.platform,
-    engine: { ...options.platform.engine, planePairs: false, twins: false },
+    engine: { ...options.platform.engine, planePairs: false, lutLanes: false, twins: false },
   };
   const scheduling = chooseScheduling({});
 

@@ -93,13 +93,13 @@ export function scalesWithItsInput(graph: Graph, node: TableNode): boolean {
   return twoSlopes(graph, node) !== undefined && !hasFixedLimit(graph, node);
 }
 
-/** By the table's input. */
+/** By the table's input. One that has saturated takes the slope at that end, so that it can come back. */
 export function tableDerivative(graph: Graph, node: TableNode, rangeIsFixed: boolean): Derivative {
   const lines = rangeIsFixed ? undefined : twoSlopes(graph, node);
   const { zeroPoint } = graph.tensors[node.inputs[0]];
   const slopeAt = (value: number): number => {
-    if (lines) return value === zeroPoint ? (lines[0] + lines[1]) / 2 : lines[Number(value > zeroPoint)];
-    return value === FULL_RANGE.min || value === FULL_RANGE.max ? 0 : fittedSlope(node, value);
+    if (!lines) return fittedSlope(node, value);
+    return value === zeroPoint ? (lines[0] + lines[1]) / 2 : lines[Number(value > zeroPoint)];
   };
   return logarithmic(STORED_VALUES.map(slopeAt));
 }

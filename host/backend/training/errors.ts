@@ -30,6 +30,8 @@ export interface ErrorPass {
   featureErrors: View;
   /** By the index of a node with weights. */
   ofLayers: Map<number, LayerErrors>;
+  /** Errors that steer their tensors' gains. */
+  watched: Map<TensorId, View>;
   macs: number;
 }
 
@@ -53,6 +55,7 @@ class ErrorLowering {
   private readonly ofLayers = new Map<number, LayerErrors>();
   /** Tensors whose clamp's derivative a reader has applied already. */
   private readonly gated = new Set<TensorId>();
+  private readonly watched = new Map<TensorId, View>();
   private macs = 0;
 
   constructor(
@@ -69,7 +72,7 @@ class ErrorLowering {
     const featureErrors = context.keep(batchView(sampleShape(values.get(features)!)));
     pass.add(features, termOf({ view: featureErrors, scale: 1 }, part.nodes.at(-1)!));
     for (const index of part.nodes.toReversed()) this.passBack(context.nodeAt(index), index);
-    return { layers: pass.layers, featureErrors, ofLayers, macs: this.macs };
+    return { layers: pass.layers, featureErrors, ofLayers, watched: this.watched, macs: this.macs };
   }
 
   private unclamped(node: PassableNode): ((value: number) => boolean) | undefined {
@@ -115,6 +118,8 @@ class ErrorLowering {
       }
       case 'averagePool':
       case 'mean':
+        // Spreading makes errors smaller, so these could saturate while the next ones still have room.
+        this.watched.set(node.output, context.keep(errors.view));
         return pass.add(input, spreadErrors(index, errors, pass));
     }
   }
@@ -124,6 +129,7 @@ class ErrorLowering {
     const { context } = this;
     const own: LayerErrors = { view: context.keep(view), taps: [], parameters: [], errorRatio: 0 };
     this.ofLayers.set(index, own);
+    this.watched.set(node.output, view);
     if (!this.needsErrors(node.inputs[0])) return;
 
     const shape = sampleShape(context.values.get(node.inputs[0])!);

@@ -18,7 +18,7 @@ import type { TrainingContext } from './context.js';
 import { lowerErrors } from './errors.js';
 import { kernelOf, lowerForward } from './forward.js';
 import { GradientChain } from './gradient-chain.js';
-import { emitGradient, transposedView } from './gradients.js';
+import { GradientEmitter, transposedView } from './gradients.js';
 import { cpuPlaces, fabricPlaces, ONE_CHANNEL, type FilterPlaces } from './places.js';
 import { scheduledChain, TrainingArena, writeProgram } from './program.js';
 import { hasWeights, isDepthwise, type TrainedNode } from './trained-part.js';
@@ -29,7 +29,12 @@ const NOWHERE = { first: 0, output: ONE_CHANNEL, input: ONE_CHANNEL };
 /** Where inference has a layer: a convolution is on the fabric, and an FC layer on the CPU. */
 function storedPlaces({ weights, steps }: Program, index: number, kernel: KernelShape): FilterPlaces {
   const stored = weights.get(index)!;
-  if (stored.$weights === 'fabric') return fabricPlaces(kernel, stored.layout.form, stored.layout.offset);
+  if (stored.$weights === 'fabric') {
+    const { form, offset, passes, paired, stored: packing } = stored.layout;
+    if (passes !== 1 || paired || packing)
+      throw new Error(`the weights of layer ${index} are not in plain rows`);
+    return fabricPlaces(kernel, form, offset);
+  }
   for (let offset = 0; ; offset += decodeRecord('step', steps, offset).bytes) {
     const { kind, layer } = decodeRecord('step', steps, offset);
     if (kind === STEP_KINDS.fc.value && layer === index)
@@ -62,13 +67,12 @@ export function trainingRecord(
       .toSorted((a, b) => inputOf(a) - inputOf(b))
       .map((index) => [
         index,
-        emitGradient(
+        new GradientEmitter(
           index,
           errors.ofLayers.get(index)!.view,
           transposed.get(inputOf(index)),
-          gradientChain,
           context,
-        ),
+        ).emit(gradientChain),
       ]),
   );
   const features = context.saved(inputOf(part.head));

@@ -70,6 +70,6 @@ export function errorWatches({ graph, part, gains }: TrainingContext, errors: Er
   });
   return [
     watch(errors.featureErrors, graph.nodes[part.head].inputs[0]),
-    ...[...errors.ofLayers].map(([index, { view }]) => watch(view, graph.nodes[index].output)),
+    ...[...errors.watched].map(([tensor, view]) => watch(view, tensor)),
   ];
 }
