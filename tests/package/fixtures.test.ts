@@ -50,7 +50,7 @@ test('the fixtures of the present format hold every form of stored weights', () 
     .join('');
   const forms = ['planes', 'rows', 'depthwise', 'pairs'].map((form) => `"form":"${form}"`);
   const passes = [1, 2, 3].map((count) => `"passes":${count}`);
-  const stored = ['packed', 'gathered', 'stepsOnly'].map((kind) => `"kind":"${kind}"`);
+  const stored = ['packed', 'gathered', 'stepsOnly', 'luts'].map((kind) => `"kind":"${kind}"`);
   const wanted = [
     ...forms,
     ...passes,

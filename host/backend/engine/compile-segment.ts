@@ -5,7 +5,7 @@ import type { Platform } from '../../../hw-design/interface/platform.js';
 import { ZynapseError } from '../../base/errors.js';
 import type { Graph } from '../../graph/graph.js';
 import { chainWords, encodeChain } from '../../package/fabric/chain.js';
-import { COMPUTE, isTransfer, type Command } from '../../package/fabric/descriptor.js';
+import { COMPUTE, isTransfer, Queue, queueOf, type Command } from '../../package/fabric/descriptor.js';
 import { descriptorVersionOf, neededOptionsOf } from '../../package/fabric/requirements.js';
 import { compressMaps } from './compress-maps.js';
 import type { ArenaBase, CommandList } from './emit/command-list.js';
@@ -19,6 +19,7 @@ import { scheduleTasks, type Schedule } from './schedule/schedule.js';
 import { LOAD_SHARES } from './schedule/sweeps.js';
 import type { FabricSegment, SegmentAddresses, SegmentRequest } from './segment.js';
 import type { Task } from './task.js';
+import { busOf } from './timing/bus.js';
 import { predictProfile } from './timing/profile.js';
 import { predictTimeline, type Timeline } from './timing/timeline.js';
 import { addressesOfTwin, contextForTwins, withTwin } from './twins.js';
@@ -90,6 +91,7 @@ function fastestChain(tasks: Task[], context: Context, images: number): Chain {
     return LOAD_SHARES.map((loadShare) => {
       const single = emitCommands(schedule, platform, { prefetch: enabled.prefetch, resident, loadShare });
       const list = hasOption(platform.engine, 'twins') ? withTwin(single, images) : single;
+      letFirstInputLead(list.commands, platform);
       const commands = inStartingOrder(list.commands, platform);
       return { schedule, list, commands, timeline: predictTimeline(commands, platform) };
     });
@@ -107,6 +109,19 @@ export function checkFields(commands: readonly Command[], graph: Graph): void {
         'Use a smaller input shape, or a smaller kernel, stride or padding.',
     );
   }
+}
+
+/**
+ * Weights that are fetched ahead would slow the first input, for which the array waits. Where one port alone can
+ * fill the DDR, no bandwidth is lost if they wait for it.
+ */
+function letFirstInputLead(commands: readonly Command[], platform: Platform): void {
+  const { ddrRate, portRate } = busOf(platform);
+  const first = commands.findIndex((command) => queueOf(command) === Queue.computes);
+  if (ddrRate > portRate || first < 0) return;
+  const ahead = commands.slice(first).find((command) => queueOf(command) === Queue.weights);
+  if (ahead)
+    ahead.after[Queue.inputs] = Math.max(ahead.after[Queue.inputs], commands[first].after[Queue.inputs]);
 }
 
 /** The engine deals descriptors out in order, so one listed too late or too early would hold others up. */
