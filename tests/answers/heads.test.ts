@@ -115,3 +115,9 @@ test('a detector that is faithful in int8 is still widened for its boxes, with a
     expect(chosen).toBeGreaterThan(narrow + 10);
   }
 });
+
+test('the decoder reads wide maps as they are, with no conversion to float', async () => {
+  const calibration = async () => ({ kind: 'tensors', samples: [planes] });
+  const { nodes } = await importModel(yolox(3), { task: 'detect', calibration, precision: 'int16' });
+  expect(nodes.map(({ op }) => op)).not.toContain('toFloat');
+});

@@ -212,6 +212,7 @@ export class ScaleChooser {
     for (const [id, seen] of this.statistics?.channelPeaks ?? []) {
       const [layer, quantisation] = [this.producers.get(id)!, quantisations[id]];
       if (quantisation?.type !== 'int16' || network.tensors[id].quantisation || inFloat.has(layer)) continue;
+      if (network.outputs.some((port) => port.tensor === id && port.staysInteger)) continue;
       const readsFloats = (reader: Layer): boolean =>
         inFloat.has(reader) && fabricCurveOf(network, reader) === undefined;
       const isScalable = 'limits' in layer && commutesWithGain(layer.limits);
