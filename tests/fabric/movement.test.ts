@@ -142,7 +142,8 @@ it.each([2, 3])(
   async (seed) => {
     const sample = graphOf(
       seed,
-      () => [1, 23, 30 + seed, 5],
+      // With so few rows, its columns are not summed first.
+      () => [1, 15, 46 + seed, 5],
       (builder, input) => builder.mean(input),
     );
     const { layers } = await expectOnFabric(sample, platformOf('cramped4', 'zc706'), seed);
