@@ -4,15 +4,17 @@ import { runTool } from '../../host/base/run-tool.js';
 import { RTL_TOP, rtlParameters, rtlSources } from '../../host/deploy/rtl-sources.js';
 import { runYosys } from '../../host/deploy/synthesis/yosys.js';
 import { ONE_BOARD_OF_EACH_FAMILY } from '../../hw-design/interface/boards.js';
-import { ENGINES, type Engine } from '../../hw-design/interface/engines.js';
+import { engineConflict, ENGINES, type Engine } from '../../hw-design/interface/engines.js';
 import { optionBits } from '../../hw-design/interface/options.js';
 
 /** One engine for each number of pixels, and a small one for each set of options. */
 function enginesToLint(): Engine[] {
   const byWidth = new Map(ENGINES.toReversed().map((engine) => [engine.pixels, engine]));
-  const byOptions = new Map(
-    ENGINES.map((engine) => [optionBits(engine), { ...engine, pixels: 2, outputPixels: 1 }]),
-  );
+  const small = (engine: Engine): Engine => {
+    const twoPixels = { ...engine, pixels: 2, outputPixels: 1 };
+    return engineConflict(twoPixels) ? engine : twoPixels;
+  };
+  const byOptions = new Map(ENGINES.map((engine) => [optionBits(engine), small(engine)]));
   return [...byWidth.values(), ...byOptions.values()];
 }
 

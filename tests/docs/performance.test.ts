@@ -8,9 +8,9 @@ import { writeHeadline } from '../../scripts/bench/performance/headline.js';
 import { keyOf, readMeasurements } from '../../scripts/bench/performance/measurements.js';
 import { readSyntheses } from '../../scripts/bench/performance/syntheses.js';
 
-test('the performance page, and the tables of the README and of resources.md, are what `npm run bench:table` writes', async () => {
+test('the performance page, and the tables of the README, resources.md and beyond-dsp.md, are what `npm run bench:table` writes', async () => {
   const documents = await documentsOf(resultsOf(readMeasurements()), readSyntheses());
-  expect(documents).toHaveLength(3);
+  expect(documents).toHaveLength(4);
   for (const [path, text] of documents) expect(readFileSync(path, 'utf8')).toBe(text);
 });
 

@@ -13,12 +13,19 @@ import { runReference } from '../../host/graph/reference/interpreter.js';
 import type { SimulatedBoard } from '../../host/harness/board/board.js';
 import { mediumOf } from '../../host/harness/board/sd-card.js';
 import { Firmware } from '../../host/harness/firmware.js';
+import { trainablePackage } from '../../host/tools/learning/trainable.js';
 import { HEADER_BYTES } from '../../hw-design/interface/package.js';
 import { compiled, GraphBuilder, platformOf, randomInputs } from '../compiler/graphs.js';
 import { Desk, NET_FILES, pkg as netPackage } from '../console/desk.js';
 import { RandomLstm } from '../fabric/random-lstm.js';
 import { singleNode, tensor } from '../graph/single-node.js';
-import { classFolders, deskWith, imageOf } from '../learning/lessons.js';
+import {
+  classFolders,
+  deskWith,
+  graph as lesson,
+  imageOf,
+  pkg as lessonPackage,
+} from '../learning/lessons.js';
 import * as pipeline from '../pipeline/bench.js';
 import { benchFor, packageStart } from './bench.js';
 
@@ -88,6 +95,18 @@ async function runsWhatItLearned(tamper: Tamper): Promise<boolean> {
     if (!first.ok || !isDeepStrictEqual(first.outputs, second.outputs)) return false;
   }
   return true;
+}
+
+let soundEpochs;
+
+/** The first call drops nothing, and gives the losses that the others must have. */
+async function trainsOnFabric(tamper: Tamper): Promise<boolean> {
+  const model = trainablePackage(lessonPackage, 'all', {});
+  const options = { beforeBoot: tamper, extraBytes: 1 << 22 };
+  const desk = await deskWith(classFolders('pets', ['a', 'b', 'c'], lesson), model, options);
+  const { ok, epochs } = await desk.ask('learn net pets --layers all --epochs 3');
+  soundEpochs ??= epochs;
+  return ok && isDeepStrictEqual(epochs, soundEpochs);
 }
 
 /** A user's DMA fills an input that the CPU has written to before. */
@@ -171,6 +190,7 @@ test('each place in the firmware that cleans or invalidates is needed', async ()
       runsWhatItLearned,
       takesInputFromDma,
       leavesScratchClean,
+      trainsOnFabric,
     ])
       if (!(await works(tamper))) return false;
     return true;
