@@ -34,7 +34,12 @@ describe('an engine with shifters, zero skipping and compression', () => {
       (seed) => withPowersOfTwo(randomGraph(seed, SIZE, ReluGraph)),
       /rows skip their zeros/,
     ],
-    ['int8 weights', 14, (seed) => randomGraph(seed, { ...SIZE, side: 6 }, ReluGraph), /[5-7] passes.*rows skip their zeros/],
+    [
+      'int8 weights',
+      14,
+      (seed) => randomGraph(seed, { ...SIZE, side: 6 }, ReluGraph),
+      /[5-7] passes.*rows skip their zeros/,
+    ],
     ['other codebooks', 6, (seed) => packed(randomGraph(seed, SIZE), seed), /passes/],
     ['16-bit layers', 10, (seed) => randomGraph(seed, SIZE, WideGraph), /16-bit/],
   ])('gives the same bytes on model and RTL under bus stalls: %s', async (_, count, sampleOf, expected) => {
